@@ -1,7 +1,8 @@
 """Compile numeric kernels with numba, and keep the machine code between runs.
 
 numba does not rebuild a cached function when a callee or a constant in another file changes. Each module's cache
-folder is therefore named after a hash of its source and of every project module that it imports.
+folder is therefore named after a hash of its source and of every project module that it imports. Where the source
+is installed does not matter, so a new release compiles only what it has changed.
 """
 
 import hashlib
@@ -11,7 +12,7 @@ import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 import numba
 from numba.core import event
@@ -21,14 +22,38 @@ _ROOT = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(r"^from ((?:flightsw|groundsim)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
+class _Locator:
+    """Tells numba where a kernel is cached."""
+
+    def __init__(self, function: Callable[..., Any], py_file: str) -> None:
+        self._module, self._line = function.__module__, function.__code__.co_firstlineno
+        self._py_file = py_file  # numba names it in warnings
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], py_file: str) -> Self:
+        return cls(function, py_file)
+
+    def get_cache_path(self) -> str:
+        return str(cache_root() / f"{self._module}-{_digest(self._module)}")
+
+    def ensure_cache_path(self) -> None:
+        Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
+
+    def get_source_stamp(self) -> str:
+        return _digest(self._module)
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first call. Division by zero gives infinity or NaN, as in numpy."""
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_root() / _digest(function.__module__))
+    before = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_Locator.__name__}"
     try:
         return cast(_Function, numba.njit(function, cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
     finally:
-        numba.config.CACHE_DIR = before
+        numba.config.CACHE_LOCATOR_CLASSES = before
 
 
 def inlined(function: _Function) -> _Function:

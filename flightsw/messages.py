@@ -329,6 +329,7 @@ class Tick(_Message, frozen=True, kw_only=True):
     orders: list[Order] = field(default_factory=list)
     axis: Vector | None = None  # where the last profile that was flown left the thrust axis, in that profile's frame
     failed_wheels: list[int] = field(default_factory=list)  # as the attitude controller last reported them
+    refuelled_kg: float = 0.0  # propellant that has been added since the set-up, in all
 
 
 class Event(_Record, frozen=True, kw_only=True):

@@ -78,6 +78,7 @@ class Propulsion:
     dose: float = 0.0  # that the arrays have taken, in MeV/g
     agenda: Agenda | None = None  # while there are chemical burns to come
     unseen: UnseenBurn | None = None
+    refuelled_kg: float = 0.0  # in all, as the last tick had it
 
 
 @dataclass

@@ -1,1 +1,1 @@
-"""The `groundsim` commands. Each imports the heavy modules only once its input has been checked."""
+"""The `groundsim` commands."""

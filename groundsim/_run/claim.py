@@ -28,6 +28,12 @@ _OWN_FILES = (
     "refined.csv",
     "points/[0-9][0-9][0-9][0-9].toml",
     "refined/[0-9][0-9][0-9][0-9].toml",
+    "report.html",
+    "trajectory.oem",
+    "attitude.aem",
+    "final.opm",
+    "runs.csv",
+    "junit.xml",
     "recording/[0-9][0-9][0-9][0-9][0-9].mcap",
 )
 

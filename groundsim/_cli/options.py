@@ -1,0 +1,39 @@
+"""The options and exit statuses that commands share."""
+
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from groundsim._errors import BadInput, LinkFailure
+
+Source = Annotated[str, typer.Argument(metavar="SCENARIO", help="A TOML file, or the name of a bundled scenario.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The run folder. Default: a new one under runs/.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the run that --out holds. Other files stay.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of the random errors.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="TABLE.KEY=VALUE", help='Change a scenario key; "unset" removes it. Repeatable.'),
+]
+Keys = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Encrypt and authenticate with the keys that `flightsw keys` made.")
+]
+
+
+def check_positive(options: dict[str, float | None]) -> None:
+    for option, value in options.items():
+        if value is not None and not 0 < value < math.inf:
+            raise BadInput(f"{option} must be a finite number above 0, not {value:g}.")
+
+
+@contextmanager
+def exit_statuses(program: str = "groundsim") -> Iterator[None]:
+    try:
+        yield
+    except (BadInput, LinkFailure) as problem:
+        print(f"{program}: {problem}", file=sys.stderr)
+        raise typer.Exit(2 if isinstance(problem, BadInput) else 1) from None
