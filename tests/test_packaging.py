@@ -13,7 +13,7 @@ def test_the_wheel_holds_every_module_and_finds_its_own_scenarios(tmp_path):
     site = tmp_path / "site"
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(site)
-    for package in ("flightsw", "groundsim"):
+    for package in ("flightsw", "groundsim", "hil"):
         assert all((site / path.relative_to(ROOT)).is_file() for path in (ROOT / package).rglob("*.py"))
 
     listing = "from groundsim._scenario.files import bundled; print(*bundled().values(), sep='\\n')"

@@ -1,0 +1,1 @@
+"""Hardware in the loop: put the flight app on a board, and fly it from here. Every module is private."""
