@@ -2,7 +2,9 @@
 
 import codecs
 import re
+import stat
 from pathlib import Path
+from typing import BinaryIO
 
 from groundsim._errors import BadInput
 
@@ -19,13 +21,21 @@ _STRAY = re.compile("[\udc80-\udcff]+")
 def read_text(path: Path, most_bytes: int, kind: str) -> str:
     """Raises BadInput with a cause that reads on from the file's name."""
     try:
-        with path.open("rb") as file:
+        with open_file(path) as file:
             content = file.read(most_bytes + 1)
     except (OSError, ValueError) as error:
         raise BadInput(f"cannot be read: {getattr(error, 'strerror', error)}.") from None
     if len(content) > most_bytes:
         raise BadInput(f"is over {most_bytes >> 20} MiB, which is too large for {kind}.")
     return _decode(content)
+
+
+def open_file(path: Path) -> BinaryIO:
+    """Only a regular file: a pipe or a device could keep its reader waiting for ever."""
+    mode = path.stat().st_mode
+    if not stat.S_ISREG(mode):
+        raise BadInput(f"is {'a folder' if stat.S_ISDIR(mode) else 'a pipe or a device'}, not a file.")
+    return path.open("rb")
 
 
 def _decode(content: bytes) -> str:
