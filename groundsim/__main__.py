@@ -7,16 +7,22 @@ import sys
 import threading
 from contextlib import suppress
 
+from typer import Typer
+
 from flightsw._link.threads import use_one_thread
 from groundsim._cli.app import app
 
 
 def main() -> None:
+    run(app, "groundsim")
+
+
+def run(commands: Typer, program: str) -> None:
     use_one_thread()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # users' names, on a terminal that lacks their letters
     try:
-        app(prog_name="groundsim")
+        commands(prog_name=program)
     except SystemExit as ending:
         gc.freeze()  # spares the exit a collection of numba's many objects
         if threading.active_count() == 1 or not isinstance(ending.code, int):
