@@ -47,7 +47,7 @@ WITHOUT_RESTARTS = tuple(kind for kind in ALL if kind not in RESTARTING)
 
 
 def draw_faults(seed: int, kinds: Sequence[str], per_year: float, from_day: float, until_day: float) -> list[Fault]:
-    """Those that start in a span, in order. Kinds are equally likely, so one that is listed twice is twice as likely."""
+    """Those that start in a span, in order. A kind that is listed twice is twice as likely."""
     blocks = range(int(from_day // _BLOCK_DAYS), math.ceil(until_day / _BLOCK_DAYS)) if kinds else ()
     faults = (fault for block in blocks for fault in _block(seed, kinds, per_year, block))
     return [fault for fault in faults if from_day <= fault.day < until_day]
