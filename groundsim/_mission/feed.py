@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from flightsw.messages import Setup, Tick, Vector
+from flightsw.messages import Command, Setup, Tick, Vector
 from groundsim._faults.timeline import Timeline
 from groundsim._mission.outset import Outset
 from groundsim._mission.stations import WAITING_TICK_S, in_contact
@@ -23,6 +23,14 @@ class Feed:
         self._ground, self._setup, self._faults, self._uplink = scenario.ground, setup, faults, uplink
         self._timetable = Timetable(scenario)
         self.tracking = Tracking(scenario, self._timetable, faults)
+        self._last: Command | None = None
+        # The attitude controller finds the orbit frame by coasting from a profile's start, which holds for an hour.
+        steers_by_orbit = scenario.attitude and scenario.limits.slew_deg_h and scenario.limits.slew_frame == "orbit"
+        self._is_hourly = bool(scenario.gnss or steers_by_orbit)
+
+    def hear(self, command: Command) -> None:
+        self._last = command
+        self.tracking.is_waiting |= command.fix_wanted and self._ground.od
 
     def tick(self, truth: Outset | Truth, axis: Vector | None, failed_wheels: list[int], latest_s: float) -> Tick:
         """In true time."""
@@ -43,11 +51,13 @@ class Feed:
                 orders = uplink.orders(t_s)
         wait_s = round(t_s + WAITING_TICK_S, 3) if waits_for_contact else math.inf
         latest_s = min(latest_s, wait_s, uplink.next_release_s, self._faults.next_change_s(_ENDING_A_TICK))
+        quiet_s = 0.0 if orders else self._quiet_s(t_s, failed_wheels, has_fix=fix is not None)
+        self._last = None
         self.sequence += 1
         return Tick(
             sequence=self.sequence - 1,
             t_s=t_s,
-            until_s=self._timetable.tick_end_s(t_s, latest_s),
+            until_s=self._timetable.tick_end_s(t_s, latest_s, quiet_s),
             fix=fix,
             battery_wh=truth.battery_wh,
             gnss=tracking.gnss_fix(t_s, *state),
@@ -55,3 +65,11 @@ class Feed:
             axis=axis,
             failed_wheels=failed_wheels,
         )
+
+    def _quiet_s(self, t_s: float, failed_wheels: list[int], *, has_fix: bool) -> float:
+        """How long neither side has news. A fix may call for a new plan, which takes over only when its tick ends."""
+        if self._last is None or self._is_hourly or (has_fix and self._last.status.mode != "arrived"):
+            return 0.0
+        if set(self._faults.values("wheel_failure")) - set(failed_wheels):
+            return 0.0
+        return min(self._last.quiet_s, self._faults.next_change_s({"wheel_failure"}) - t_s)

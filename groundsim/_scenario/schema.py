@@ -251,6 +251,7 @@ class Instruction(Table, frozen=True, kw_only=True):
 class Simulation(Table, frozen=True, kw_only=True):
     stop_days: Days | None = None
     max_days: Days = 2000.0
+    longest_tick_h: Annotated[float, Meta(ge=0.01, le=24)] = 24.0
     pause_days: list[Days] | None = None
 
 
