@@ -1,0 +1,1 @@
+"""The kinds of board, behind one interface."""

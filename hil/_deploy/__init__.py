@@ -1,0 +1,1 @@
+"""What a deploy sends to a board, and in what order."""
