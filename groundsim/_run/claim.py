@@ -34,6 +34,8 @@ _OWN_FILES = (
     "final.opm",
     "runs.csv",
     "junit.xml",
+    "costs.csv",
+    "journal.jsonl",
     "recording/[0-9][0-9][0-9][0-9][0-9].mcap",
 )
 

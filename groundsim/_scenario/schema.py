@@ -171,6 +171,8 @@ class Errors(Table, frozen=True, kw_only=True):
     od_velocity_m_s: Annotated[float, Meta(ge=0, le=100)] = 0.0
     thrust_bias: Annotated[float, Meta(ge=-1, le=1)] = 0.0
     pointing_deg: Annotated[float, Meta(ge=0, le=30)] = 0.0
+    onboard_isp_scale: Annotated[float, Meta(ge=0.5, le=20)] = 1.0
+    """The flight app believes each specific impulse to be this many times the true one."""
     burn_fraction: Annotated[float, Meta(ge=0, le=0.2)] = 0.0
     burn_pointing_deg: Annotated[float, Meta(ge=0, le=10)] = 0.0
 
