@@ -34,6 +34,7 @@ class Navigator:
         if memory.estimate and memory.estimate.state.t_s < t_s:
             rest = holding((0.0, 1.0, 0.0), memory.estimate.state.t_s, t_s, True)
             self.adopt(*self.flown(memory.estimate, rest))
+        self._take_fuel(tick.refuelled_kg, t_s, journal)
         for fix in filter(None, (tick.fix, tick.gnss)):
             if fault := fault_of(fix) or _mistimed(fix, t_s):
                 journal.report(t_s, "warning", "fix refused", fault)
@@ -74,6 +75,19 @@ class Navigator:
             cause = f"the perigee is above {altitude_km:g} km, so engine {engine + 1} takes over"
             journal.report(estimate.state.t_s, "info", "engine switched", cause)
             self._rate()
+
+    def _take_fuel(self, total_kg: float, t_s: float, journal: Journal) -> None:
+        """Ticks carry a running total, so none that is repeated or missed can add too much or too little."""
+        memory = self._memory
+        if not 0.0 < (added_kg := total_kg - memory.propulsion.refuelled_kg) < math.inf:
+            return
+        memory.propulsion.refuelled_kg = total_kg
+        if memory.estimate:
+            memory.estimate = self.filter.refuelled(memory.estimate, added_kg)
+        if memory.doubt and memory.doubt.rival:
+            memory.doubt = replace(memory.doubt, rival=self.filter.refuelled(memory.doubt.rival, added_kg))
+        memory.reviewed_s = -math.inf
+        journal.report(t_s, "info", "propellant taken on", f"{added_kg:.2f} kg has been added to the tank")
 
     def _rate(self) -> None:
         self.filter.nominal = rated_model(self.filter.nominal, self._vehicle, self._memory.propulsion)

@@ -89,6 +89,14 @@ class Filter:
         expected = Fix(position_km=position_km, velocity_km_s=velocity_km_s, t_s=after.t_s, **sigmas)
         return self.start_again(replace(estimate, state=after), after.t_s, expected)
 
+    def refuelled(self, estimate: Estimate, added_kg: float) -> Estimate:
+        """The error of the mass stays the same in kilograms, so that of its logarithm shrinks."""
+        state, transition = estimate.state, np.eye(SIZE)
+        mass_kg = min(state.mass_kg + added_kg, float(self._setup.vehicle.mass_kg))
+        transition[MASS, MASS] = state.mass_kg / mass_kg
+        covariance, onsets = transition @ estimate.covariance @ transition.T, estimate.onsets.through(transition)
+        return replace(estimate, state=state._replace(mass_kg=mass_kg), covariance=covariance, onsets=onsets)
+
     def predict(self, estimate: Estimate, flown: Schedule, end: State) -> Estimate:
         """The estimate after `flown`, which takes its state to `end`."""
         scale = estimate.thrust_scale

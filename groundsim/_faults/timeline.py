@@ -16,6 +16,11 @@ class _Edge(NamedTuple):
     fault: Fault
 
 
+class SavedTimeline(NamedTuple):
+    edges: list[_Edge]  # that are still to come
+    in_force: list[Fault]
+
+
 class Timeline:
     """A fault is in force from its start, up to but not at its end."""
 
@@ -29,6 +34,12 @@ class Timeline:
         insort(self._edges, _Edge(day_to_s(fault.day), True, fault), key=_time_s)
         if fault.hours is not None:
             insort(self._edges, _Edge(day_to_s(fault.day + fault.hours / 24), False, fault), key=_time_s)
+
+    def saved(self) -> SavedTimeline:
+        return SavedTimeline(list(self._edges), list(self._in_force))
+
+    def restore(self, saved: SavedTimeline) -> None:
+        self._edges, self._in_force = list(saved.edges), list(saved.in_force)
 
     def next_change_s(self, kinds: Collection[str]) -> float:
         return next((edge.t_s for edge in self._edges if edge.fault.kind in kinds), math.inf)

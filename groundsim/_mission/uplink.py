@@ -4,12 +4,22 @@ import math
 from bisect import insort
 from collections.abc import Iterable
 from itertools import islice
+from typing import NamedTuple
 
 from flightsw.messages import Event, Order, Receipt
 from groundsim._scenario.commands import order_of
-from groundsim._scenario.schema import Instruction, Scenario, day_to_s
+from groundsim._scenario.schema import Instruction, Scenario, Target, day_to_s
 
 _MOST_IN_A_TICK = 32
+_MOST_RECEIPTS = 16384  # beyond it, the oldest of a settled order is dropped
+
+
+class SavedUplink(NamedTuple):
+    target: Target
+    released: int
+    unreleased: list[Instruction]
+    open: dict[int, tuple[Instruction, Order]]
+    receipts: dict[int, Receipt]  # of the open orders
 
 
 class Uplink:
@@ -27,6 +37,13 @@ class Uplink:
         """The number that it gets, unless another is later put ahead of it."""
         insort(self._unreleased, command, key=_release_s)
         return self._released + sum(_release_s(each) <= _release_s(command) for each in self._unreleased)
+
+    def saved(self) -> SavedUplink:
+        receipts = {number: self.receipts[number] for number in self._open if number in self.receipts}
+        return SavedUplink(self.target, self._released, list(self._unreleased), dict(self._open), receipts)
+
+    def restore(self, saved: SavedUplink) -> None:
+        self.target, self._released, self._unreleased, self._open, self.receipts = saved
 
     @property
     def next_release_s(self) -> float:
@@ -61,6 +78,8 @@ class Uplink:
             if receipt.result == "done" and command.target:
                 self.target = command.target
             events.append(_event(receipt, command))
+            if len(self.receipts) > _MOST_RECEIPTS + len(self._open):
+                del self.receipts[next(number for number in self.receipts if number not in self._open)]
         return events
 
     def abandoned(self, t_s: float) -> list[Event]:

@@ -1,5 +1,6 @@
 """Every message of a flight as MCAP, byte for byte as it crossed the link."""
 
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import IO, cast, get_args
@@ -14,15 +15,24 @@ FORMAT = 1
 
 _CHUNK_BYTES = 64 << 10  # the most that a crash can lose
 _SEGMENT_BYTES = 64 << 20  # bounds the index, which the writer holds in memory
+_SEGMENTS_IN_QUOTA = 8
+_MOST_LOSSES = 100
+_OVERSHOOT_BYTES = 3 * _CHUNK_BYTES  # of a segment: its last chunk, the one that is not yet written, and its index
 
 
 class Recording:
-    """Numbered segments, each readable alone, with one topic for each message type."""
+    """Numbered segments, each readable alone, with one topic for each message type.
 
-    def __init__(self, folder: Path, epoch: datetime, segment_bytes: int = _SEGMENT_BYTES) -> None:
+    They follow on from any that the folder has. With a quota, the oldest are deleted to make room for each new one.
+    """
+
+    def __init__(
+        self, folder: Path, epoch: datetime, segment_bytes: int = _SEGMENT_BYTES, quota_bytes: int | None = None
+    ) -> None:
         self.losses: list[str] = []
-        self._folder, self._epoch, self._segment_bytes = folder, epoch, segment_bytes
-        self._segments = 0
+        self._folder, self._epoch, self._quota_bytes = folder, epoch, quota_bytes
+        self._segment_bytes = min(segment_bytes, quota_bytes // _SEGMENTS_IN_QUOTA) if quota_bytes else segment_bytes
+        self._segments = max(self._stored(), default=-1) + 1
         self._count = 0
         self._time_ns = 0
         self._open_segment()
@@ -40,10 +50,24 @@ class Recording:
     def finish(self) -> None:
         self._writer.finish()  # type: ignore[no-untyped-call]
         self._file.finish()
-        if self._file.loss:
+        if self._file.loss and len(self.losses) < _MOST_LOSSES:
             self.losses.append(self._file.loss)
 
+    def _stored(self) -> dict[int, Path]:
+        """By number, with any that a crash left unfinished."""
+        named = ((path.name.partition(".")[0], path) for path in self._folder.glob("*.mcap*"))
+        return {int(number): path for number, path in named if number.isdecimal()}
+
+    def _make_room(self, quota_bytes: int) -> None:
+        room_bytes = quota_bytes - self._segment_bytes - _OVERSHOOT_BYTES
+        for _, path in sorted(self._stored().items(), reverse=True):
+            with suppress(OSError):  # the next write meets the same cause, and reports it
+                if (room_bytes := room_bytes - path.stat().st_size) < 0:
+                    path.unlink()
+
     def _open_segment(self) -> None:
+        if self._quota_bytes:
+            self._make_room(self._quota_bytes)
         self._file = GrowingFile(self._folder / f"{self._segments:05d}.mcap")
         self._segments += 1
         self._writer = Writer(cast(IO[bytes], self._file), chunk_size=_CHUNK_BYTES)

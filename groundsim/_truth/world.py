@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +35,7 @@ from groundsim._truth.pointing import draw_wander
 from groundsim._truth.sky import tabulate_sky
 from groundsim._truth.vectors import blend, unit
 
-__all__ = ["COLUMNS", "Conditions", "Truth", "body_columns", "knots_of"]
+__all__ = ["COLUMNS", "Conditions", "SavedTruth", "Truth", "body_columns", "knots_of"]
 
 _DEGREE_AND_ORDER = {"8x8": (8, 8), "j2": (2, 0), "point": (0, 0)}
 _SHADOWS = {"conical": CONICAL, "cylindrical": CYLINDRICAL, "none": NO_SHADOW}
@@ -74,6 +74,15 @@ class Conditions:
     further_engines: tuple[tuple[float, float], ...] = ()  # the thrust_n and isp_s of each
 
 
+class SavedTruth(NamedTuple):
+    """All that a truth under the same conditions needs to fly on exactly."""
+
+    craft: Craft
+    delta_v_km_s: float
+    refuelled_kg: float
+    power_fraction: float
+
+
 class Truth:
     """The spacecraft's true state.
 
@@ -84,6 +93,7 @@ class Truth:
     def __init__(self, conditions: Conditions, position_km: Vector, velocity_km_s: Vector) -> None:
         self.thrust_factor = 1.0
         self.power_fraction = 1.0
+        self.refuelled_kg = 0.0  # in all
         self._conditions = conditions
         self._engines = ((conditions.thrust_n, conditions.isp_s), *conditions.further_engines)
         self._selected = 0
@@ -131,6 +141,21 @@ class Truth:
         self._craft = craft._replace(motion=motion, stores=stores, ending=ending_at(self._world, motion, share < 1))
         self._delta_v_km_s += share * wanted_km_s
         return np.array([before, self.last_row()])
+
+    def refuel(self) -> float:
+        """Fill the tank to what it held at the epoch. Returns the mass that was added."""
+        full_kg, craft = float(self._conditions.mass_kg), self._craft
+        added_kg = full_kg - self.mass_kg
+        self._craft = craft._replace(stores=craft.stores._replace(mass_kg=full_kg))
+        self.refuelled_kg += added_kg
+        return added_kg
+
+    def saved(self) -> SavedTruth:
+        return SavedTruth(self._craft, self._delta_v_km_s, self.refuelled_kg, self.power_fraction)
+
+    def restore(self, saved: SavedTruth) -> None:
+        self._craft, self._delta_v_km_s, self.refuelled_kg, self.power_fraction = saved
+        self._tabulate(self.t_s, self.t_s)
 
     def world_until(self, end_s: float) -> World:
         """The surroundings, with tables that reach from now to `end_s`."""
