@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import Any, Self, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _ROOT = Path(__file__).resolve().parent.parent
@@ -46,14 +47,29 @@ class _Locator:
         return str(self._line)
 
 
+class _Store(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    _impl_class = _Store
+
+    def load_overload(self, signature: object, context: Any) -> Any:
+        """numba would first import its whole compiler, which takes half a second and is needed only on a miss."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            if found := self._load_overload(signature, context):
+                return found
+        context.refresh()
+        return None
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first call. Division by zero gives infinity or NaN, as in numpy."""
-    before = numba.config.CACHE_LOCATOR_CLASSES
-    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_Locator.__name__}"
-    try:
-        return cast(_Function, numba.njit(function, cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = before
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    if not numba.config.DISABLE_JIT:
+        compiled._cache = _Cache(function)
+    return cast(_Function, compiled)
 
 
 def inlined(function: _Function) -> _Function:
