@@ -1,10 +1,16 @@
-"""Files that are written as the flight goes on, and take their name only once they are whole."""
+"""Files that take their name only once they are whole, and the lines of tables."""
 
+import csv
+import io
+import re
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
 PARTIAL = ".partial"
+
+_NEGATIVE_NUMBER = re.compile(r"-[0-9.]+(e[-+]?[0-9]+)?")
 
 
 class GrowingFile:
@@ -54,3 +60,15 @@ class GrowingFile:
             with suppress(OSError):
                 self._file.close()
         self._file = None
+
+
+def csv_line(cells: Iterable[object]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerow(map(_inert, cells))  # its default ending has it quote both kinds of line break
+    return text.getvalue().removesuffix("\r\n").encode(errors="replace") + b"\n"
+
+
+def _inert(cell: object) -> object:
+    """Keeps a spreadsheet from reading text as a formula."""
+    is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if is_formula and not _NEGATIVE_NUMBER.fullmatch(str(cell)) else cell

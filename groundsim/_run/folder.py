@@ -1,8 +1,6 @@
 """Write a run's files as it goes, in bounded memory."""
 
-import csv
 import hashlib
-import io
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +12,7 @@ from numpy.typing import NDArray
 
 from flightsw.messages import Event, Replan
 from groundsim._mission.briefing import flight_setup
-from groundsim._run.files import GrowingFile
+from groundsim._run.files import GrowingFile, csv_line
 from groundsim._run.recording import Recording
 from groundsim._run.summary import Summary
 from groundsim._scenario.loading import to_toml
@@ -50,7 +48,7 @@ class RunFolder:
             self._trajectory.write(msgspec.json.encode(rows.tolist())[2:-2].replace(b"],[", b"\n") + b"\n")
 
     def add_event(self, event: Event) -> None:
-        self._events.write(csv_line((_day(event.t_s), event.severity, _inert(event.name), _inert(event.cause))))
+        self._events.write(csv_line((_day(event.t_s), event.severity, event.name, event.cause)))
         self._events.flush()
 
     def add_replan(self, replan: Replan) -> None:
@@ -100,9 +98,9 @@ class RunFolder:
         self._tables += [contacts, approaches]
         return Survey(
             flight_setup(scenario),
-            lambda each: contacts.write(csv_line((_inert(each.station), _day(each.start_s), _day(each.end_s)))),
+            lambda each: contacts.write(csv_line((each.station, _day(each.start_s), _day(each.end_s)))),
             lambda each: approaches.write(
-                csv_line((_day(each.t_s), _inert(each.other.name), f"{each.distance_km:.3f}", f"{each.speed_km_s:.4f}"))
+                csv_line((_day(each.t_s), each.other.name, f"{each.distance_km:.3f}", f"{each.speed_km_s:.4f}"))
             ),
         )
 
@@ -122,20 +120,9 @@ class RunFolder:
             self.losses.append(file.loss)
 
 
-def csv_line(cells: Iterable[object]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(cells)
-    return text.getvalue().encode()
-
-
 def _trajectory_columns(scenario: Scenario) -> tuple[str, ...]:
     return body_columns(len(scenario.attitude.wheel_axes)) if scenario.attitude else COLUMNS
 
 
 def _day(t_s: float) -> str:
     return f"{t_s / DAY_S:.6f}"
-
-
-def _inert(text: str) -> str:
-    """Keeps a spreadsheet from reading text as a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
