@@ -64,6 +64,7 @@ class Feed:
             orders=orders,
             axis=axis,
             failed_wheels=failed_wheels,
+            refuelled_kg=truth.refuelled_kg,
         )
 
     def _quiet_s(self, t_s: float, failed_wheels: list[int], *, has_fix: bool) -> float:

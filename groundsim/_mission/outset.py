@@ -26,6 +26,7 @@ class Outset:
 
     t_s = 0.0
     delta_v_km_s = 0.0
+    refuelled_kg = 0.0
 
     def __init__(self, orbit: Orbit, conditions: Conditions) -> None:
         angles_deg = orbit.i_deg, orbit.raan_deg, orbit.argp_deg, orbit.true_anomaly_deg
