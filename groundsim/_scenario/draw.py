@@ -100,6 +100,7 @@ def _errors(dice: _Dice, errors: Errors, isp_scale: float) -> Errors:
     return replace(
         errors,
         thrust_bias=dice.near("thrust_fraction", errors.thrust_bias, -0.99, 1.0),
+        onboard_isp_scale=errors.onboard_isp_scale / isp_scale,
         od_position_m=min(od * errors.od_position_m, 1e5),
         od_velocity_m_s=min(od * errors.od_velocity_m_s, 100.0),
         pointing_deg=min(pointing * errors.pointing_deg, 30.0),
