@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_COMMA = re.compile(r"\d,\d")
 _STRAY = re.compile("[\udc80-\udcff]+")
 
 
@@ -22,10 +23,11 @@ def read_text(path: Path, most_bytes: int, kind: str) -> str:
     """Raises BadInput with a cause that reads on from the file's name."""
     try:
         with open_file(path) as file:
-            content = file.read(most_bytes + 1)
+            too_large = path.stat().st_size > most_bytes
+            content = b"" if too_large else file.read(most_bytes + 1)
     except (OSError, ValueError) as error:
         raise BadInput(f"cannot be read: {getattr(error, 'strerror', error)}.") from None
-    if len(content) > most_bytes:
+    if too_large or len(content) > most_bytes:
         raise BadInput(f"is over {most_bytes >> 20} MiB, which is too large for {kind}.")
     return _decode(content)
 
@@ -36,6 +38,18 @@ def open_file(path: Path) -> BinaryIO:
     if not stat.S_ISREG(mode):
         raise BadInput(f"is {'a folder' if stat.S_ISDIR(mode) else 'a pipe or a device'}, not a file.")
     return path.open("rb")
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and safe enough for a message on a terminal."""
+    shown = "".join(each if each.isprintable() else " " for each in text[:40])
+    return f'"{shown}..."' if len(text) > 40 else f'"{shown}"'
+
+
+def comma_advice(text: str) -> str:
+    """A sentence to add to a message about a number, if a comma is what spoils it."""
+    ambiguous = _COMMA.search(text[:200]) and not text.startswith(("[", "{"))
+    return " A comma in a number is ambiguous: write a decimal point, and no thousands mark." if ambiguous else ""
 
 
 def _decode(content: bytes) -> str:
@@ -49,4 +63,4 @@ def _decode(content: bytes) -> str:
     if encoding is None:
         escaped = content.decode("utf-8-sig", errors="surrogateescape")
         text = _STRAY.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), escaped)
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").replace("\ufeff", "").rstrip("\x1a")

@@ -9,14 +9,14 @@ from groundsim._formats.plans import read_plan
 from groundsim._formats.tle import read_catalogue
 from groundsim._scenario.schema import Scenario
 
-_KEYS = (("guidance", "first_plan"), ("screening", "catalogue"), ("commands", "plan"))
+_KEYS = (("orbit", "file"), ("guidance", "first_plan"), ("screening", "catalogue"), ("commands", "plan"))
 _DAY_S = 86400.0
 
 
 def move_paths(tables: dict[str, Any], moved: Callable[[Path], Path]) -> None:
     for name, key in _KEYS:
         for table in _tables_with(tables, name, key):
-            table[key] = str(moved(Path(table[key])))
+            table[key] = str(moved(_from_home(table[key])))
     for name in ("guidance", "commands"):
         for table in _tables_with(tables, name, "law"):
             if file := law_file(table["law"]):
@@ -47,6 +47,11 @@ def first_plan_of(scenario: Scenario) -> GroundPlan | None:
 def uplink_of(scenario: Scenario, path: Path, t_s: float) -> GroundPlan:
     """Enough of a plan for a cycle from `t_s`, and for the overlap that the planner adds to it."""
     return read_plan(path, scenario.epoch, t_s, t_s + (2.0 * scenario.guidance.cycle_days + 3.0) * _DAY_S)
+
+
+def _from_home(name: str) -> Path:
+    """No shell expands the "~" of a path in a file, or after an equals sign."""
+    return Path.home() / name[2:] if name.startswith("~/") else Path(name)
 
 
 def _tables_with(tables: dict[str, Any], name: str, key: str) -> Iterator[dict[str, Any]]:

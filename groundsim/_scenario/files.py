@@ -1,12 +1,12 @@
 """Find a scenario's file, and read its TOML."""
 
 import difflib
-import tomllib
 from pathlib import Path
 from typing import Any
 
 from groundsim._errors import BadInput
 from groundsim._formats.text import read_text
+from groundsim._scenario.toml_text import parse_tables
 
 MAX_BYTES = 1 << 20
 
@@ -20,20 +20,18 @@ def bundled() -> dict[str, Path]:
 
 
 def read_tables(path: Path) -> dict[str, Any]:
-    text = read_text(path, MAX_BYTES, "a scenario")
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise BadInput("is nested too deeply to be a scenario.") from None
-    except ValueError as error:
-        raise BadInput(f"is not valid TOML: {error}.") from None
+    return parse_tables(scenario_text(path))
+
+
+def scenario_text(path: Path) -> str:
+    return read_text(path, MAX_BYTES, "a scenario")
 
 
 def find(source: str) -> Path:
     """The file `source`, or else the bundled scenario of that name."""
     path, names = Path(source), bundled()
-    if source in names and not path.is_file():
-        return names[source]
+    if source.lower() in names and not path.is_file():
+        return names[source.lower()]
     if path.is_dir() and (path / "scenario.toml").is_file():
         raise BadInput(f'is a folder. Did you mean "{path / "scenario.toml"}"?')
     if path.exists():

@@ -3,30 +3,36 @@
 import difflib
 import operator
 from collections.abc import Iterable
-from contextlib import suppress
-from datetime import UTC, date, datetime, time
+from datetime import date, datetime
 from typing import Any, TypeVar, get_origin
 
 import msgspec
 from msgspec import inspect
 
 from groundsim._errors import BadInput
+from groundsim._formats.text import comma_advice, quoted
+from groundsim._formats.times import parse_tai, utc_of
 from groundsim._scenario.schema import FORMAT, Scenario
 
 _Path = tuple[str, ...]
 _Entry = TypeVar("_Entry")
 
 _LARGEST = 1e30
-_YEARS = range(1972, 2100)  # from whole-second UTC to the end of the solar ephemeris
+_CASELESS = ("law", "kind", "fault_kinds")  # but for a user's own law
 _BOUNDS = {
     "gt": (operator.gt, "above"),
     "ge": (operator.ge, "at least"),
     "lt": (operator.lt, "below"),
     "le": (operator.le, "at most"),
 }
-_UNSUPPORTED: dict[_Path, str] = {
-    ("orbit", "file"): "Give the elements in [orbit].",
-}
+
+
+class BadValue(BadInput):
+    """It keeps the key and the value, by which its line can be found."""
+
+    def __init__(self, message: str, path: _Path = (), value: object = None) -> None:
+        super().__init__(message)
+        self.path, self.value = path, value
 
 
 def to_scenario(tables: dict[str, Any]) -> Scenario:
@@ -39,6 +45,14 @@ def to_scenario(tables: dict[str, Any]) -> Scenario:
 def to_entry(kind: type[_Entry], name: str, table: dict[str, Any]) -> _Entry:
     """One more of the scenario's [[name]]."""
     return msgspec.convert(_checked(table, inspect.type_info(kind), (name,)), kind)
+
+
+def checked_epoch(value: object, path: _Path = ("epoch",)) -> datetime:
+    """In UTC, which a time is taken to be in unless it has an offset or names its system. A date is its midnight."""
+    try:
+        return utc_of(parse_tai(value.isoformat() if isinstance(value, date) else str(value)))
+    except BadInput as problem:
+        raise BadValue(f"{_key(path)} {problem}", path, value) from None
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
@@ -66,6 +80,8 @@ def _checked(value: object, kind: inspect.Type, path: _Path) -> object:
             wanted = "a list of numbers"
         case inspect.ListType(item_type=inspect.TupleType()), _:
             wanted = "a list of vectors"
+        case inspect.ListType(item_type=inspect.StrType() | inspect.LiteralType()), _:
+            wanted = 'a list of quoted names, such as ["a", "b"]'
         case inspect.ListType(), _:
             raise BadInput(f"{path[-1]} must be written with double brackets: [[{_key(path)}]].")
         case inspect.TupleType(item_types=kinds), _:
@@ -75,11 +91,14 @@ def _checked(value: object, kind: inspect.Type, path: _Path) -> object:
         case (inspect.FloatType() | inspect.IntType()) as number, _:
             return _checked_number(value, number, path)
         case inspect.DateTimeType(), _:
-            return _checked_epoch(value, path)
+            return checked_epoch(value, path)
         case inspect.LiteralType(values=choices), _:
-            if value in choices:
-                return value
-            raise BadInput(f"{_key(path)} cannot be {_shown(value)}. {suggestion(str(value), map(str, choices))}")
+            if (folded := value.lower() if isinstance(value, str) else value) in choices:
+                return folded
+            advice = suggestion(str(value), map(str, choices))
+            raise BadValue(f"{_key(path)} cannot be {_shown(value)}. {advice}", path, value)
+        case inspect.StrType(), str(name) if path[-1] in _CASELESS and ":" not in name and ".py" not in name:
+            return name.lower()
         case (inspect.BoolType(), bool()) | (inspect.StrType(), str()):
             return value
         case _:
@@ -90,11 +109,9 @@ def _checked(value: object, kind: inspect.Type, path: _Path) -> object:
 def _checked_table(table: dict[str, object], struct: inspect.StructType, path: _Path) -> dict[str, object]:
     fields = {field.name: field for field in struct.fields}
     for key in table:
-        if instead := _UNSUPPORTED.get((*path, key)):
-            raise BadInput(f"{_key((*path, key))} is not supported by this version. {instead}")
         if key not in fields:
             hint = _home(key) or suggestion(key, fields)
-            raise BadInput(f"{_heading(path)} has no key {_shown(key)}. {hint}")
+            raise BadValue(f"{_heading(path)} has no key {_shown(key)}. {hint}", (*path, key), table[key])
     checked = {key: _checked(value, fields[key].type, (*path, key)) for key, value in table.items()}
     for field in struct.fields:
         if field.required and field.name not in table:
@@ -107,6 +124,8 @@ def _home(key: str) -> str:
     """Where a key belongs, if it is a real one in the wrong place."""
     if key in ("format", "epoch", "seed"):
         return "It belongs at the top, above the first table."
+    if key in ("file", "object"):
+        return "It belongs in [orbit]."
     if key in Scenario.__struct_fields__:
         return "It is a table of its own."
     for table in msgspec.structs.fields(Scenario):
@@ -128,21 +147,9 @@ def _checked_number(value: object, kind: inspect.FloatType | inspect.IntType, pa
     return value if whole else float(value)
 
 
-def _checked_epoch(value: object, path: _Path) -> datetime:
-    """In UTC, which a time with no offset is taken to be. A date alone is its midnight."""
-    if isinstance(value, str):
-        with suppress(ValueError):
-            value = datetime.fromisoformat(value.strip().removesuffix("UTC").strip())
-    if not isinstance(value, date):
-        raise _wrong(path, "a date and time such as 2027-03-21T00:00:00Z", value)
-    if value.year not in _YEARS:
-        raise _wrong(path, f"in the years {_YEARS[0]} to {_YEARS[-1]}", value)
-    moment = value if isinstance(value, datetime) else datetime.combine(value, time())
-    return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
-
-
 def _wrong(path: _Path, wanted: str, value: object) -> BadInput:
-    return BadInput(f"{_key(path)} must be {wanted}, not {_shown(value)}.")
+    advice = comma_advice(value) if isinstance(value, str) else ""
+    return BadValue(f"{_key(path)} must be {wanted}, not {_shown(value)}.{advice}", path, value)
 
 
 def _heading(path: _Path) -> str:
@@ -157,6 +164,5 @@ def _key(path: _Path) -> str:
 
 
 def _shown(value: object) -> str:
-    text = msgspec.json.encode(value).decode() if isinstance(value, bool) else str(value)
-    text = text if len(text) <= 40 else f"{text[:40]}..."
-    return f'"{text}"' if isinstance(value, str) else text
+    text = quoted(str(value).lower() if isinstance(value, bool) else str(value))
+    return text if isinstance(value, str) else text[1:-1]

@@ -8,7 +8,8 @@ from typing import Any, get_origin
 import msgspec
 
 from groundsim._errors import BadInput
-from groundsim._scenario.schema import GEO, Scenario
+from groundsim._scenario.schema import GEO, Orbit, Scenario
+from groundsim._scenario.toml_text import lower_keys
 
 UNSET = "unset"
 
@@ -29,6 +30,8 @@ def apply_overrides(tables: dict[str, Any], overrides: Sequence[str]) -> None:
         for key in _withdrawn_by(path):
             if [*path[:-1], key] not in named:
                 _table(tables, path[:-1]).pop(key, None)
+        if _names_orbit_file(path, value) and ["epoch"] not in named:
+            tables.pop("epoch", None)
         if path[0] == "target" and len(path) > 1:
             tables.setdefault("target", GEO.elements())
         if len(path) == 2 and path[0] in _LISTS and _is_index(path[1]):
@@ -39,7 +42,15 @@ def apply_overrides(tables: dict[str, Any], overrides: Sequence[str]) -> None:
             _table(tables, path[:-1])[path[-1]] = value
 
 
+def _names_orbit_file(path: list[str], value: object) -> bool:
+    if path == ["orbit"]:
+        return isinstance(value, dict) and "file" in value
+    return path == ["orbit", "file"] and value != UNSET
+
+
 def _withdrawn_by(path: list[str]) -> Iterator[str]:
+    if path == ["orbit", "file"]:
+        yield from ("object", *Orbit.__struct_fields__)
     for name, one, other in _ALTERNATIVES:
         if path[0] == name:
             yield from other if path[-1] in one else one if path[-1] in other else ()
@@ -47,9 +58,10 @@ def _withdrawn_by(path: list[str]) -> Iterator[str]:
 
 def _parse(override: str) -> tuple[list[str], object]:
     name, _, text = (part.strip() for part in override.partition("="))
-    path = re.sub(r"\[(\d+)]", r".\1", name).split(".")
+    path = re.sub(r"\[(\d+)]", r".\1", name.lower()).split(".")
     if not text or not all(path):
         raise BadInput(f'--set "{override}" must read table.key=value, such as guidance.law=qlaw.')
+    text = text.lower() if text.lower() in ("true", "false", UNSET) else text
     try:
         (value,) = tomllib.loads(f"value = {text}").values()
     except (ValueError, RecursionError):
@@ -57,7 +69,7 @@ def _parse(override: str) -> tuple[list[str], object]:
             value = float(text)  # TOML has no ".5" or "5."
         except ValueError:
             value = text
-    return path, value
+    return path, lower_keys(value)
 
 
 def _unset(tables: dict[str, Any], path: list[str]) -> None:

@@ -23,7 +23,7 @@ _SLOT_E = 0.01
 
 def check_rules(scenario: Scenario) -> None:
     """Raises BadInput for the first rule that a scenario, with its defaults filled in, breaks."""
-    _check_orbit(scenario.orbit)
+    check_orbit(scenario.orbit)
     _check_target(scenario)
     _check_spacecraft(scenario)
     check_propulsion(scenario)
@@ -50,12 +50,13 @@ def check_command(command: Instruction, scenario: Scenario) -> None:
         raise BadInput(f"[[commands]] {command.kind} on day {command.day:g}: {problem}") from None
 
 
-def _check_orbit(orbit: Orbit) -> None:
+def check_orbit(orbit: Orbit, named: str = "") -> None:
+    """`named` opens a message about elements that are not the scenario's own."""
     pairs = (("perigee_altitude_km", "apogee_altitude_km"), ("a_km", "e"))
     keys = tuple(key for pair in pairs for key in pair if getattr(orbit, key) is not None)
     if keys not in pairs:
         raise BadInput(
-            "[orbit] needs either perigee_altitude_km and apogee_altitude_km, or a_km and e. "
+            "[orbit] needs either perigee_altitude_km and apogee_altitude_km, or a_km and e, or file. "
             f"It has {', '.join(keys) or 'none of them'}."
         )
     if orbit.a_km is None:
@@ -64,7 +65,7 @@ def _check_orbit(orbit: Orbit) -> None:
             raise BadInput(f"orbit.apogee_altitude_km ({high_km:g}) is below orbit.perigee_altitude_km ({low_km:g}).")
     else:
         low_km, high_km = _altitudes_km(*orbit.size_and_shape())
-    named = f"[orbit] {' and '.join(keys)} put"
+    named = named or f"[orbit] {' and '.join(keys)} put"
     if low_km <= _LOWEST_PERIGEE_KM:
         raise BadInput(f"{named} the perigee at {low_km:.6g} km altitude. It must be above {_LOWEST_PERIGEE_KM:g} km.")
     _check_reach(named, high_km)

@@ -111,7 +111,7 @@ def test_an_epoch_is_utc_however_it_is_written(load, epoch):
         ("spacecraft.mass_kg=true", "must be a number, not true"),
         ("seed=1.5", "seed must be a whole number"),
         ("environment.drag=1", "environment.drag must be true or false"),
-        ("environment.gravity=J2", 'Did you mean "j2"?'),
+        ("environment.gravity=j22", 'Did you mean "j2"?'),
         ("epoch=03/04/2027", "epoch must be a date and time"),
         ("epoch=1950-01-01", "in the years 1972 to 2099"),
         ("format=2", "newer"),
@@ -152,12 +152,6 @@ def test_bad_input_names_the_file_the_key_and_the_cause(load, overrides, message
         load(MINIMAL, *overrides.split())
 
 
-def test_what_this_version_cannot_do_is_refused_and_never_ignored(load):
-    content = MINIMAL.replace("[orbit]", '[orbit]\nfile = "injection.opm"')
-    with pytest.raises(BadInput, match="not supported by this version"):
-        load(content)
-
-
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -178,7 +172,7 @@ def test_a_file_that_is_no_scenario_is_refused(load, content, message):
 def test_a_missing_file_suggests_a_bundled_name_and_a_folder_is_unreadable(tmp_path):
     with pytest.raises(BadInput, match='Did you mean "gto-geo"'):
         load_scenario("gto_geo")
-    with pytest.raises(BadInput, match="cannot be read"):
+    with pytest.raises(BadInput, match="is a folder"):
         load_scenario(str(tmp_path))
 
 
