@@ -8,8 +8,8 @@ from flightsw._attitude.reference import Reference, goal_at, rate_at
 from flightsw._attitude.rotations import THRUST_AXIS, Matrix, clipped, inverse, minus, plus, product, rotated, times
 from flightsw._attitude.tracking import Gains, wanted_acceleration
 from flightsw._attitude.unloading import Unloading, dumping_n_m, engine_shift_m
-from flightsw._attitude.wheels import Drive, Wheels, allocate, read_tachometers, share_out
-from flightsw._kernels import inlined
+from flightsw._attitude.wheels import Drive, Wheels, allocate, delivered_n_m, read_tachometers, share_out
+from flightsw._borrowing import borrowing
 from flightsw._orbit.vectors import Array, Vec3, cross, scaled
 
 _CUT_RAD, _RESUME_RAD = math.radians(3.0), math.radians(0.45)  # of the thrust axis; the first is Kalabić's bound
@@ -42,7 +42,7 @@ class Demand(NamedTuple):
     may_fire: bool
 
 
-@inlined
+@borrowing
 def control(
     design: Design,
     reference: Reference,
@@ -64,9 +64,9 @@ def control(
     torque = plus(times(design.inertia_kg_m2, acceleration), cross(estimate.rate_rad_s, momentum))
 
     jets, dumping = dumping_n_m(design.unloading, momentum, memory.dumping)
-    from_wheels = allocate(design.drive, wheels, minus(torque, jets), reading.hold_s, motor_n_m)
+    allocate(design.drive, wheels, minus(torque, jets), reading.hold_s, motor_n_m)
     if crippled:  # the jets keep the panels on the Sun
-        x, y, z = minus(torque, from_wheels)
+        x, y, z = minus(torque, delivered_n_m(wheels))
         jets = clipped(x, design.jet_torque_n_m), clipped(y, design.jet_torque_n_m), clipped(z, design.jet_torque_n_m)
 
     room_rad = (_CUT_RAD if memory.on_target else _RESUME_RAD) - goal.lag_rad

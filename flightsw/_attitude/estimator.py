@@ -42,9 +42,10 @@ def first_estimate(reading: Reading) -> Estimate:
 @inlined
 def updated(estimate: Estimate, reading: Reading) -> Estimate:
     span_s, rate = reading.t_s - estimate.t_s, minus(reading.rate_rad_s, estimate.bias_rad_s)
-    predicted = product(estimate.attitude, small_rotation(scaled(0.5 * span_s, plus(estimate.rate_rad_s, rate))))
+    turn = small_rotation(scaled(0.5 * span_s, plus(estimate.rate_rad_s, rate)))
+    predicted = product(renormalised(estimate.attitude), turn)
     residual = product(inverse(predicted), reading.attitude)
     miss_rad = scaled(2.0 if residual[0] >= 0.0 else -2.0, vector_part(residual))
-    attitude = renormalised(product(predicted, (1.0,) + scaled(span_s * (1.0 / _TIME_CONSTANT_S), miss_rad)))
+    attitude = product(predicted, (1.0,) + scaled(span_s * (1.0 / _TIME_CONSTANT_S), miss_rad))
     bias = combine(1.0, estimate.bias_rad_s, -span_s * (1.0 / _TIME_CONSTANT_S**2), miss_rad)
     return Estimate(reading.t_s, attitude, rate, bias)

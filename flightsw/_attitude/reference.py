@@ -26,7 +26,8 @@ from flightsw._attitude.rotations import (
     small_rotation,
     turn_rad,
 )
-from flightsw._kernels import inlined, kernel
+from flightsw._borrowing import borrowing
+from flightsw._kernels import kernel
 from flightsw._orbit.vectors import Array, Vec3, combine, dot, norm, row, scaled, set_row
 
 _RATE, _LAG = 4, 7  # columns of the nodes, after the quaternion
@@ -45,7 +46,7 @@ class Goal(NamedTuple):
     lag_rad: float  # of its thrust axis behind the path
 
 
-@inlined
+@borrowing
 def goal_at(reference: Reference, t_s: float) -> Goal:
     node, since_s = _locate(reference, t_s)
     before, rate = _rate(reference.nodes, node), rate_at(reference, t_s)
@@ -53,7 +54,7 @@ def goal_at(reference: Reference, t_s: float) -> Goal:
     return Goal(product(quaternion_at(reference.nodes, node), turn), rate, reference.nodes[node, _LAG])
 
 
-@kernel
+@borrowing
 def rate_at(reference: Reference, t_s: float) -> Vec3:
     node, since_s = _locate(reference, t_s)
     part = since_s * (1.0 / NODE_S)
@@ -124,13 +125,13 @@ def _closing_per_s(acceleration_rad_s2: float, miss_rad: float) -> float:
     return min(0.5 / NODE_S, math.sqrt(acceleration_rad_s2 / miss_rad))
 
 
-@kernel
+@borrowing
 def _locate(reference: Reference, t_s: float) -> tuple[int, float]:
     node = min(max(int((t_s - reference.start_s) * (1.0 / NODE_S)), 0), len(reference.nodes) - 2)
     return node, t_s - reference.start_s - node * NODE_S
 
 
-@kernel
+@borrowing
 def _rate(nodes: Array, node: int) -> Vec3:
     return nodes[node, _RATE], nodes[node, _RATE + 1], nodes[node, _RATE + 2]
 

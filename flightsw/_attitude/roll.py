@@ -27,7 +27,7 @@ def corridor(suns: Array, panel_rad: float) -> tuple[Array, Array]:
         if off_line > tilt:  # else any roll will do, and the corridor may resume half a turn on
             azimuth = math.atan2(suns[node, 2], suns[node, 1])
             centre = azimuth + math.pi * np.rint((centre - azimuth) / math.pi)
-            width = math.asin(tilt / off_line)
+            width = math.asin(tilt / off_line) if tilt > 0.0 else 0.0
             lower[node], upper[node] = centre - width, centre + width
     return lower, upper
 

@@ -41,10 +41,10 @@ def rotated(q: Quaternion, v: Vec3) -> Vec3:
 @kernel
 def small_rotation(rotation_rad: Vec3) -> Quaternion:
     """By series, which holds to 1e-12 up to 10 degrees."""
-    square = 0.25 * dot(rotation_rad, rotation_rad)
-    cosine = 1.0 - square * (1.0 / 2.0 - square * (1.0 / 24.0 - square * (1.0 / 720.0)))
-    sinc = 1.0 - square * (1.0 / 6.0 - square * (1.0 / 120.0 - square * (1.0 / 5040.0)))
-    return (cosine,) + scaled(0.5 * sinc, rotation_rad)
+    square = dot(rotation_rad, rotation_rad)
+    cosine = (1.0 - square * (1.0 / 8.0)) + square * square * (1.0 / 384.0 - square * (1.0 / 46080.0))
+    gain = (0.5 - square * (1.0 / 48.0)) + square * square * (1.0 / 3840.0 - square * (1.0 / 645120.0))
+    return (cosine,) + scaled(gain, rotation_rad)
 
 
 @kernel
@@ -67,6 +67,10 @@ def set_quaternion(table: Array, index: int, q: Quaternion) -> None:
 @kernel
 def turn_rad(u: Vec3, v: Vec3) -> Vec3:
     """The rotation vector of the shortest turn from one unit vector to another."""
+    swing = cross(u, v)
+    square = dot(swing, swing)
+    if square < 2e-3 and dot(u, v) > 0.0:  # the arcsine's series, good to 1e-12
+        return scaled(1.0 + square * (1.0 / 6.0 + square * (3.0 / 40.0 + square * (5.0 / 112.0))), swing)
     return scaled(angle_between(u, v), cross(u, heading(u, v)))
 
 

@@ -13,12 +13,14 @@ from flightsw._attitude.rotations import Quaternion, inverse, minus, rotated, ve
 from flightsw._kernels import inlined, kernel
 from flightsw._orbit.vectors import Vec3, combine, cross, dot, norm, scaled
 
+LINEAR_UP_TO = 0.2  # of braking |S| + cruising |S|^2; the errors of steady tracking lie within it
+
 
 class Gains(NamedTuple):
     k1_per_s: float
     kv_per_s: float
     kp_per_s2: float
-    braking: float  # the softening gain is (1 + braking |S| + cruising |S|^2)^(-1/2)
+    braking: float  # the softening gain is (1 + braking |S| + cruising |S|^2 - LINEAR_UP_TO)^(-1/2), at most 1
     cruising: float
 
 
@@ -51,7 +53,9 @@ def error_term(error: Quaternion, slip_rad_s: Vec3) -> tuple[Vec3, Vec3]:
 @kernel
 def _softened(gains: Gains, term: Vec3, rate: Vec3) -> tuple[Vec3, Vec3]:
     length = norm(term)
-    gain = 1.0 / math.sqrt(1.0 + length * (gains.braking + gains.cruising * length))
-    growth = dot(term, rate) / length if length > 0.0 else 0.0
-    gain_rate = -(gain**3) * (0.5 * gains.braking + gains.cruising * length) * growth
+    excess = length * (gains.braking + gains.cruising * length) - LINEAR_UP_TO
+    if excess <= 0.0:
+        return term, rate
+    gain = 1.0 / math.sqrt(1.0 + excess)
+    gain_rate = -(gain**3) * (0.5 * gains.braking + gains.cruising * length) * dot(term, rate) / length
     return scaled(gain, term), combine(gain, rate, gain_rate, term)

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from flightsw._attitude.agility import RAD_S_PER_RPM, SPANNING
 from flightsw._attitude.rotations import NULL, plus
-from flightsw._kernels import inlined, kernel
+from flightsw._borrowing import borrowing
+from flightsw._kernels import kernel
 from flightsw._orbit.vectors import Array, Vec3, combine, cross, dot, scaled
 from flightsw.messages import Platform
 
@@ -51,7 +52,7 @@ def wheels_of(platform: Platform) -> Wheels:
     return wheels
 
 
-@inlined
+@borrowing
 def read_tachometers(drive: Drive, wheels: Wheels, speeds_rpm: Array, span_s: float) -> tuple[Vec3, bool]:
     """The wheels' momentum in body axes, and whether one has just been found not to obey over the last `span_s`."""
     total, found = NULL, False
@@ -82,31 +83,48 @@ def share_out(wheels: Wheels) -> bool:
     return determinant > SPANNING
 
 
-@inlined
-def allocate(drive: Drive, wheels: Wheels, torque_n_m: Vec3, hold_s: float, motor_n_m: Array) -> Vec3:
-    """Fill in the motor torques that put `torque_n_m` on the body, or as much of it as they can, and return that."""
+@borrowing
+def allocate(drive: Drive, wheels: Wheels, torque_n_m: Vec3, hold_s: float, motor_n_m: Array) -> None:
+    """Fill in the motor torques that put `torque_n_m` on the body, or as much of it as they can."""
     stored = NULL
     for index in range(len(wheels)):
         if not wheels[index]["failed"]:
             stored = combine(1.0, stored, wheels[index]["momentum_n_m_s"], _vector(wheels[index]["axis"]))
     # Draining every wheel, and handing back the sum by shares, evens them out with no torque on the body.
-    shared, strongest = combine(1.0 / _BALANCING_S, stored, -1.0, torque_n_m), drive.torque_n_m
+    shared, near_a_limit = combine(1.0 / _BALANCING_S, stored, -1.0, torque_n_m), False
+    safe_n_m_s = drive.usable_n_m_s - drive.torque_n_m * hold_s
     for index in range(len(wheels)):
         wheel = wheels[index]
         drain = 0.0 if wheel["failed"] else wheel["momentum_n_m_s"] * (1.0 / _BALANCING_S)
-        motor_n_m[index] = dot(_vector(wheel["share"]), shared) - drain
-        strongest = max(strongest, abs(motor_n_m[index]))
-    delivered, scale = NULL, drive.torque_n_m / strongest
+        motor_n_m[index] = wheel["torque_n_m"] = motor = dot(_vector(wheel["share"]), shared) - drain
+        near_a_limit |= (abs(motor) > drive.torque_n_m) | (abs(wheel["momentum_n_m_s"]) > safe_n_m_s)
+    if near_a_limit:
+        _saturate(drive, wheels, hold_s, motor_n_m)
+
+
+@borrowing
+def delivered_n_m(wheels: Wheels) -> Vec3:
+    """What the last allocation puts on the body."""
+    total = NULL
     for index in range(len(wheels)):
-        wheel, motor = wheels[index], scale * motor_n_m[index]
+        total = combine(1.0, total, -wheels[index]["torque_n_m"], _vector(wheels[index]["axis"]))
+    return total
+
+
+@borrowing
+def _saturate(drive: Drive, wheels: Wheels, hold_s: float, motor_n_m: Array) -> None:
+    """Scale all the torques alike, which keeps their direction, and let no wheel speed up past its limit."""
+    strongest = drive.torque_n_m
+    for index in range(len(wheels)):
+        strongest = max(strongest, abs(motor_n_m[index]))
+    for index in range(len(wheels)):
+        wheel, motor = wheels[index], drive.torque_n_m / strongest * motor_n_m[index]
         momentum = wheel["momentum_n_m_s"] + motor * hold_s
         if abs(momentum) > drive.usable_n_m_s and motor * momentum > 0.0:
             motor = 0.0
         motor_n_m[index] = wheel["torque_n_m"] = motor
-        delivered = combine(1.0, delivered, -motor, _vector(wheel["axis"]))
-    return delivered
 
 
-@kernel
+@borrowing
 def _vector(field: Array) -> Vec3:
     return field[0], field[1], field[2]

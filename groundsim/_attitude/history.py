@@ -5,13 +5,15 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from flightsw._borrowing import borrowing
 from flightsw._kernels import kernel
 from groundsim._truth.body import Spin
 from groundsim._truth.flight import COLUMNS, Knots
+from groundsim._truth.pointing import commanded_axis, great_circle
 from groundsim._truth.quaternions import Quaternion, body_axes, turned
 from groundsim._truth.rows import AXIS, THRUST, TIME, vector_in
 from groundsim._truth.torques import surroundings_at
-from groundsim._truth.vectors import blend, dot
+from groundsim._truth.vectors import blend, dot, minus, norm
 
 Array = NDArray[np.float64]
 
@@ -19,6 +21,7 @@ ATTITUDE, RATE, MAY_FIRE, JETS, WHEELS = 0, 4, 7, 8, 9
 """Columns. `MAY_FIRE` and the jets' impulse are for the step that follows; wheel speeds are in rpm."""
 
 _KNOT_GAP_S = 60.0
+_STRAY_RAD = 5e-5  # 10 arcseconds
 _WIDTH = len(COLUMNS)
 
 
@@ -45,7 +48,7 @@ def true_knots(
             hinge = body_axes(spin_in(history, step).attitude)[2]
             sun = surroundings_at(surroundings, step // surveyed).sun
             knots.power[knot] = min(math.sqrt(max(1 - dot(hinge, sun) ** 2, 0.0)) / math.cos(panel_rad), 1.0)
-    return knots
+    return _thinned(knots, rows_s)
 
 
 @kernel
@@ -70,6 +73,42 @@ def logged_rows(rows: Array, rows_s: Array, times_s: Array, history: Array) -> A
 
 
 @kernel
+def _thinned(knots: Knots, rows_s: Array) -> Knots:
+    """Without the knots between two rows, wherever the orbit could not tell. Each would cost an integration step."""
+    kept, first, row = np.ones(len(knots.t_s), np.bool_), 0, 1
+    for last in range(1, len(kept)):
+        if knots.t_s[last] >= rows_s[row]:
+            if _is_steady(knots, first, last):
+                for knot in range(first + 1, last):
+                    kept[knot] = False
+            first, row = last, row + 1
+    count = 0
+    for knot in range(len(kept)):
+        if kept[knot]:
+            knots.t_s[count] = knots.t_s[knot]
+            knots.firing[count], knots.power[count] = knots.firing[knot], knots.power[knot]
+            knots.axis[count, 0], knots.axis[count, 1], knots.axis[count, 2] = vector_in(knots.axis, knot, 0)
+            count += 1
+    return Knots(False, knots.t_s[:count], knots.axis[:count], knots.firing[:count], knots.power[:count])
+
+
+@borrowing
+def _is_steady(knots: Knots, first: int, last: int) -> bool:
+    """Whether the firing and the power hold between two knots, and the axis keeps to one even turn."""
+    start, end = vector_in(knots.axis, first, 0), vector_in(knots.axis, last, 0)
+    turn = great_circle(False, knots.t_s[first], start, knots.t_s[last], end)
+    for knot in range(first + 1, last):
+        stray_rad = norm(minus(vector_in(knots.axis, knot, 0), commanded_axis(turn, knots.t_s[knot])))
+        if (
+            stray_rad > _STRAY_RAD
+            or knots.firing[knot] != knots.firing[first]
+            or knots.power[knot] != knots.power[first]
+        ):
+            return False
+    return True
+
+
+@kernel
 def _knot_times_s(rows_s: Array, times_s: Array, history: Array) -> Array:
     knots_s, step = [rows_s[0]], 1
     for row in range(1, len(rows_s)):
@@ -84,7 +123,7 @@ def _knot_times_s(rows_s: Array, times_s: Array, history: Array) -> Array:
     return np.array(knots_s)
 
 
-@kernel
+@borrowing
 def _attitude(times_s: Array, history: Array, t_s: float) -> Quaternion:
     step, part = _locate(times_s, t_s)
     since_s, spin = t_s - times_s[step], spin_in(history, step)
@@ -92,7 +131,7 @@ def _attitude(times_s: Array, history: Array, t_s: float) -> Quaternion:
     return turned(spin.attitude, rotation)
 
 
-@kernel
+@borrowing
 def _locate(times_s: Array, t_s: float) -> tuple[int, float]:
     """The step that holds this time, and the part of it that has passed."""
     steps = (t_s - times_s[0]) / (times_s[-1] - times_s[0]) * (len(times_s) - 1)

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from flightsw._attitude.control import Demand
 from flightsw._attitude.controller import Controller
 from flightsw.messages import Actuate, Course, Sense
+from groundsim._attitude.history import WHEELS
 from groundsim._attitude.loop import Stretch, actuate, run_loop, sense
 from groundsim._errors import LinkFailure
 
@@ -35,9 +36,10 @@ class InSimulator:
     def steer(self, course: Course, stretch: Stretch) -> None:
         controller = self._controller
         if stretch.times_s[0] == course.profile.t_s[0]:
-            controller.follow(course, sense(stretch, 0, np.empty(len(stretch.rotors))))
+            controller.follow(course, sense(stretch, 0))
+        motor_n_m = np.empty(len(stretch.rotors))
         controller.memory = run_loop(
-            stretch, controller.design, controller.reference, controller.memory, controller.wheels
+            stretch, controller.design, controller.reference, controller.memory, controller.wheels, motor_n_m
         )
 
 
@@ -49,9 +51,8 @@ class OverLink:
         self._ask, self._steps = ask, 0
 
     def steer(self, course: Course, stretch: Stretch) -> None:
-        speeds_rpm = np.empty(len(stretch.rotors))
         for step in range(len(stretch.errors)):
-            reading = sense(stretch, step, speeds_rpm)
+            reading, speeds_rpm = sense(stretch, step), stretch.history[step, WHEELS:]
             first = course if reading.t_s == course.profile.t_s[0] else None
             sensed = Sense(step=self._steps, wheel_rpm=speeds_rpm.tolist(), course=first, **reading._asdict())
             answer = self._ask(sensed)

@@ -9,7 +9,7 @@ from flightsw._attitude.control import Demand, Design, Memory, control
 from flightsw._attitude.estimator import Reading
 from flightsw._attitude.reference import Reference
 from flightsw._attitude.wheels import Wheels
-from flightsw._kernels import inlined, kernel
+from flightsw._borrowing import borrowing
 from groundsim._attitude.history import ATTITUDE, JETS, MAY_FIRE, RATE, WHEELS, spin_in
 from groundsim._attitude.sensors import sensed
 from groundsim._truth.body import RPM_PER_RAD_S, Body, Rotors, Spin, spun, wheel_rad_s
@@ -32,26 +32,26 @@ class Stretch(NamedTuple):
     history: Array  # filled in step by step
 
 
-@kernel
-def run_loop(stretch: Stretch, design: Design, reference: Reference, memory: Memory, wheels: Wheels) -> Memory:
-    speeds_rpm, motor_n_m = np.empty(len(wheels)), np.empty(len(wheels))
+@borrowing
+def run_loop(
+    stretch: Stretch, design: Design, reference: Reference, memory: Memory, wheels: Wheels, motor_n_m: Array
+) -> Memory:
+    """`motor_n_m` is room for a torque for each wheel."""
     for step in range(len(stretch.errors)):
-        reading = sense(stretch, step, speeds_rpm)
+        reading, speeds_rpm = sense(stretch, step), stretch.history[step, WHEELS:]
         memory, demand = control(design, reference, memory, wheels, reading, speeds_rpm, motor_n_m)
         actuate(stretch, step, motor_n_m, demand)
     return memory
 
 
-@inlined
-def sense(stretch: Stretch, step: int, speeds_rpm: Array) -> Reading:
-    """Also fills in `speeds_rpm`."""
-    for wheel in range(len(speeds_rpm)):
-        speeds_rpm[wheel] = stretch.history[step, WHEELS + wheel]
+@borrowing
+def sense(stretch: Stretch, step: int) -> Reading:
+    """The tracker and the gyro. The tachometers are exact, so their readings are those in the history."""
     t_s = stretch.times_s[step]
     return sensed(spin_in(stretch.history, step), stretch.errors, step, t_s, stretch.times_s[step + 1] - t_s)
 
 
-@inlined
+@borrowing
 def actuate(stretch: Stretch, step: int, motor_n_m: Array, demand: Demand) -> None:
     body, levers, history, spin = stretch.body, stretch.levers, stretch.history, spin_in(stretch.history, step)
     around = surroundings_at(stretch.surroundings, step // stretch.surveyed_steps)
@@ -64,7 +64,7 @@ def actuate(stretch: Stretch, step: int, motor_n_m: Array, demand: Demand) -> No
     record(history, step + 1, body, stretch.rotors, spun(body, stretch.rotors, spin, motor_n_m, torque, span_s))
 
 
-@inlined
+@borrowing
 def record(history: Array, step: int, body: Body, rotors: Rotors, spin: Spin) -> None:
     for index in range(4):
         history[step, ATTITUDE + index] = spin.attitude[index]

@@ -1,6 +1,7 @@
 """The star tracker and the gyro. Their errors depend only on the seed and the time."""
 
 import math
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,9 @@ from groundsim._truth.vectors import ZERO, plus, scaled
 _NOISE_STREAM, _BIAS_STREAM = 11, 12  # keep these draws apart from others of the same seed
 _TRACKER, _GYRO = 0, 3  # columns of the errors
 _ALIGNED_STEPS = 8  # the alignment error is held for this many
+_LEVELS = 2**16
+_QUANTILES = np.array([*map(NormalDist().inv_cdf, ((np.arange(_LEVELS) + 0.5) / _LEVELS).tolist())], np.float32)
+"""Sixteen random bits pick one: Gaussian noise out to 4.3 sigma, at a fraction of the usual cost."""
 
 
 class Sensors:
@@ -36,8 +40,9 @@ class Sensors:
             self._days, self._wander = days, draw_wander(self._seed, self._pointing_deg, *days)
         tracker_rad = math.radians(self._hardware.tracker_arcsec / 3600)
         gyro_rad_s = math.radians(self._hardware.gyro_deg_sqrt_h) / math.sqrt(HOUR_S * self._hardware.step_s)
-        draws = np.random.default_rng([self._seed, _NOISE_STREAM, round(times_s[0] * 1e6)])
-        return _drawn(draws, times_s, self._wander, tracker_rad, gyro_rad_s, self._bias_rad_s)
+        bits = np.random.PCG64([self._seed, _NOISE_STREAM, round(times_s[0] * 1e6)])
+        levels = bits.random_raw(3 * len(times_s) // 2).view(np.uint16)  # six for each step
+        return _drawn(_QUANTILES, levels, times_s, self._wander, tracker_rad, gyro_rad_s, self._bias_rad_s)
 
 
 @kernel
@@ -48,7 +53,8 @@ def sensed(spin: Spin, errors: NDArray[np.float64], step: int, t_s: float, hold_
 
 @kernel
 def _drawn(
-    draws: np.random.Generator,
+    quantiles: NDArray[np.float32],
+    levels: NDArray[np.uint16],
     times_s: NDArray[np.float64],
     wander: Wander,
     tracker_rad: float,
@@ -60,6 +66,8 @@ def _drawn(
         if step % _ALIGNED_STEPS == 0:
             alignment = error_rad(wander, times_s[step])
         for axis in range(3):
-            errors[step, _TRACKER + axis] = alignment[axis] + tracker_rad * draws.standard_normal()
-            errors[step, _GYRO + axis] = bias_rad_s[axis] + gyro_rad_s * draws.standard_normal()
+            errors[step, _TRACKER + axis] = (
+                alignment[axis] + tracker_rad * quantiles[levels[6 * step + _TRACKER + axis]]
+            )
+            errors[step, _GYRO + axis] = bias_rad_s[axis] + gyro_rad_s * quantiles[levels[6 * step + _GYRO + axis]]
     return errors

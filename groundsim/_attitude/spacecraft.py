@@ -9,7 +9,6 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial.transform import Rotation
 
 from flightsw.messages import Course, Profile, Vector
 from groundsim._attitude.hardware import Hardware
@@ -18,8 +17,10 @@ from groundsim._attitude.homes import Home
 from groundsim._attitude.loop import Stretch, record
 from groundsim._attitude.peaks import Peaks, peaks_after
 from groundsim._attitude.sensors import Sensors
+from groundsim._faults.thrust import split
 from groundsim._truth.body import Spin, body_of, rotors_at_rest
 from groundsim._truth.pointing import great_circle
+from groundsim._truth.quaternions import attitude_of
 from groundsim._truth.rows import AXIS, TIME, vector_in
 from groundsim._truth.sky import sun_km
 from groundsim._truth.torques import Levers, survey
@@ -27,6 +28,7 @@ from groundsim._truth.vectors import unit
 from groundsim._truth.world import Truth, body_columns, knots_of
 
 _SURVEY_S = 10.0  # the surroundings are held for about this long
+_MOST_STEPS = 57_600  # flown at once, give or take, so that memory does not grow with a profile's length
 
 
 class Spacecraft:
@@ -55,12 +57,22 @@ class Spacecraft:
             float(hardware.jet_torque_n_m),
         )
         self._flown: Stretch | None = None
+        self._history = np.zeros((2 * _MOST_STEPS, WHEELS + len(self.rotors)))  # fresh pages each time would be slow
 
     def fly(self, profile: Profile, course: Course) -> NDArray[np.float64]:
         """As `Truth.fly`, with rows of `columns`. The profile is the course's own, or the next part of it."""
+        longest_s, flown = _MOST_STEPS * self._hardware.step_s, []
+        while profile.t_s[-1] - profile.t_s[0] > 1.5 * longest_s:  # the last part is never a sliver
+            part, profile = split(profile, profile.t_s[0] + longest_s)
+            flown.append(self._fly_part(part, course))
+        return np.concatenate([*flown, self._fly_part(profile, course)])
+
+    def _fly_part(self, profile: Profile, course: Course) -> NDArray[np.float64]:
         truth = self._truth
+        if truth.ended:
+            return np.empty((0, len(self.columns)))
         wished = knots_of(profile, truth.t_s)
-        if truth.ended or wished.t_s[-1] == truth.t_s:
+        if wished.t_s[-1] == truth.t_s:
             return np.empty((0, len(self.columns)))
         preview = truth.preview(wished)
         stretch = self._stretch(preview, float(wished.t_s[-1]))
@@ -93,7 +105,7 @@ class Spacecraft:
         times_s = np.linspace(start_s, end_s, steps + 1)
         surveys_s = np.minimum(times_s[:-1:surveyed] + 0.5 * surveyed * step_s, end_s)
         surroundings = survey(self._truth.world_until(end_s), preview, surveys_s)
-        history = np.zeros((steps + 1, WHEELS + len(self.rotors)))
+        history = self._history[: steps + 1]
         record(history, 0, self._body, self.rotors, self.spin or self._on_course(preview))
         errors = self._sensors.errors(times_s)
         return Stretch(self._body, self._levers, self.rotors, times_s, errors, surroundings, surveyed, history)
@@ -105,8 +117,7 @@ class Spacecraft:
         sunward = great_circle(False, 0.0, axis, 1.0, unit(sun)).towards
         axes = np.array([axis, sunward, np.cross(axis, sunward)])
         turn = great_circle(False, t_s, axis, rows[1, TIME], vector_in(rows, 1, AXIS))
-        x, y, z, w = Rotation.from_matrix(axes.T).as_quat().tolist()
-        return Spin((w, x, y, z), _floats(turn.rate_rad_s * axes @ np.cross(axis, turn.towards)))
+        return Spin(attitude_of(axes), _floats(turn.rate_rad_s * axes @ np.cross(axis, turn.towards)))
 
 
 def _floats(vector: Vector | NDArray[np.float64]) -> Vector:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from flightsw._borrowing import borrowing
 from flightsw._kernels import inlined, kernel
 from flightsw.messages import Vector
 from groundsim._truth.quaternions import Matrix, Quaternion, applied, turned
@@ -47,14 +48,14 @@ def rotors_at_rest(axes: list[Vector]) -> Rotors:
     return rotors
 
 
-@kernel
+@borrowing
 def wheel_rad_s(body: Body, rotors: Rotors, index: int, rate_rad_s: Vector) -> float:
     """A wheel's speed relative to the body."""
     momentum: float = rotors[index]["momentum_n_m_s"]
-    return momentum / body.wheel_kg_m2 - dot(_axis(rotors, index), rate_rad_s)
+    return momentum * (1 / body.wheel_kg_m2) - dot(_axis(rotors, index), rate_rad_s)
 
 
-@inlined
+@borrowing
 def spun(
     body: Body, rotors: Rotors, start: Spin, motor_n_m: NDArray[np.float64], torque_n_m: Vector, span_s: float
 ) -> Spin:
@@ -65,35 +66,49 @@ def spun(
         if rotor["failed"]:
             motor = _within(-speed * per_rad_s, _FRICTION_SHARE * body.wheel_torque_n_m)
         else:
-            motor = (_within(speed + motor_n_m[index] / per_rad_s, body.wheel_limit_rad_s) - speed) * per_rad_s
-            motor = _within(motor, body.wheel_torque_n_m)
+            least = _within((-body.wheel_limit_rad_s - speed) * per_rad_s, body.wheel_torque_n_m)
+            most = _within((body.wheel_limit_rad_s - speed) * per_rad_s, body.wheel_torque_n_m)
+            motor = min(max(motor_n_m[index], least), most)
         stored = blend(1.0, stored, rotor["momentum_n_m_s"], _axis(rotors, index))
         reaction = blend(1.0, reaction, motor, _axis(rotors, index))
         rotor["momentum_n_m_s"] += motor * span_s
-    return _runge_kutta(body, start, stored, reaction, minus(torque_n_m, reaction), span_s)
+    return _runge_kutta(body, start, stored, reaction, torque_n_m, span_s)
 
 
 @inlined
 def _runge_kutta(body: Body, start: Spin, stored: Vector, storing: Vector, torque: Vector, span_s: float) -> Spin:
-    """The classical fourth-order step for the rate, then Simpson's rule and the coning term for the attitude."""
-    rate, half_s = start.rate_rad_s, span_s / 2
-    midway, end = blend(1.0, stored, half_s, storing), blend(1.0, stored, span_s, storing)
-    first = _euler(body, rate, stored, torque)
-    second = _euler(body, blend(1.0, rate, half_s, first), midway, torque)
-    third = _euler(body, blend(1.0, rate, half_s, second), midway, torque)
-    fourth = _euler(body, blend(1.0, rate, span_s, third), end, torque)
-    change = blend(span_s / 6, plus(first, fourth), span_s / 3, plus(second, third))
-    swept = blend(span_s, rate, span_s * span_s / 6, plus(first, plus(second, third)))
-    return Spin(turned(start.attitude, blend(1.0, swept, span_s / 12, cross(swept, change))), plus(rate, change))
+    """The classical fourth-order step for the rate, then Simpson's rule and the coning term for the attitude.
+
+    The wheels' momentum is `stored` at the start, and grows at the rate `storing`. Each stage carries the whole
+    momentum beside the rate, so that it waits for the last one through one matrix and not two.
+    """
+    half_s, inverse, rate = span_s / 2, body.platform_inverse, start.rate_rad_s
+    momentum, driven = plus(applied(body.platform_kg_m2, rate), stored), applied(inverse, minus(torque, storing))
+    midway = blend(1.0, momentum, half_s, torque), blend(1.0, rate, half_s, driven)
+    end = blend(1.0, momentum, span_s, torque), blend(1.0, rate, span_s, driven)
+    gyroscopic, first = _gyroscopic(inverse, (momentum, rate), 0.0, ZERO, ZERO)
+    gyroscopic, second = _gyroscopic(inverse, midway, half_s, gyroscopic, first)
+    gyroscopic, third = _gyroscopic(inverse, midway, half_s, gyroscopic, second)
+    _, fourth = _gyroscopic(inverse, end, span_s, gyroscopic, third)
+    sixth_s, between = span_s * (1 / 6), plus(second, third)
+    change = blend(span_s, driven, sixth_s, plus(blend(1.0, first, 2.0, between), fourth))
+    swept = blend(span_s, midway[1], span_s * sixth_s, plus(first, between))
+    # The coning term is of third order, so the acceleration midway is good enough for it.
+    coning = cross(midway[1], plus(driven, second))
+    return Spin(turned(start.attitude, blend(1.0, swept, span_s * half_s * sixth_s, coning)), plus(rate, change))
 
 
 @kernel
-def _euler(body: Body, rate_rad_s: Vector, stored_n_m_s: Vector, torque_n_m: Vector) -> Vector:
-    momentum = plus(applied(body.platform_kg_m2, rate_rad_s), stored_n_m_s)
-    return applied(body.platform_inverse, plus(torque_n_m, cross(momentum, rate_rad_s)))
+def _gyroscopic(
+    inverse: Matrix, driven: tuple[Vector, Vector], span_s: float, torque_n_m: Vector, acceleration: Vector
+) -> tuple[Vector, Vector]:
+    """Euler's torque H x w and the acceleration that it gives, after the last stage's have acted for `span_s`."""
+    momentum_n_m_s, rate_rad_s = driven
+    torque_n_m = cross(blend(1.0, momentum_n_m_s, span_s, torque_n_m), blend(1.0, rate_rad_s, span_s, acceleration))
+    return torque_n_m, applied(inverse, torque_n_m)
 
 
-@kernel
+@borrowing
 def _axis(rotors: Rotors, index: int) -> Vector:
     axis = rotors[index]["axis"]
     return axis[0], axis[1], axis[2]

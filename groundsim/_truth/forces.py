@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from flightsw._borrowing import borrowing
 from flightsw._kernels import kernel
 from flightsw.messages import Vector
 from groundsim._truth.atmosphere import density_kg_m3
@@ -46,7 +47,7 @@ class Arc(NamedTuple):
     turn: Turn
 
 
-@kernel
+@borrowing
 def acceleration_km_s2(
     forces: Forces, sky: Sky, wander: Wander, arc: Arc, t_s: float, position_km: Vector, velocity_km_s: Vector
 ) -> Vector:

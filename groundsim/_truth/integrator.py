@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from flightsw._borrowing import borrowing
 from flightsw._kernels import kernel
 from flightsw.messages import Vector
 from groundsim._truth.forces import Arc, Forces, acceleration_km_s2
@@ -62,7 +63,7 @@ def step(forces: Forces, sky: Sky, wander: Wander, arc: Arc, start: Motion, end_
     return Motion(end_s, position, velocity), error / _TOLERANCE
 
 
-@kernel
+@borrowing
 def _advanced(
     position_km: Vector, velocity_km_s: Vector, span_s: float, rates: NDArray[np.float64], row: int
 ) -> tuple[Vector, Vector]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from flightsw._borrowing import borrowing
 from flightsw._kernels import kernel
 from flightsw.messages import Vector
 from groundsim._truth.constants import DAY_S
@@ -52,7 +53,7 @@ def great_circle(in_orbit_frame: bool, start_s: float, start: Vector, end_s: flo
     return Turn(in_orbit_frame, start_s, start, unit(cross(normal, start)), angle / max(end_s - start_s, _INSTANT_S))
 
 
-@kernel
+@borrowing
 def true_axis(turn: Turn, wander: Wander, t_s: float, position_km: Vector, velocity_km_s: Vector) -> Vector:
     """The thrust axis in the inertial frame."""
     axis = _rotated(commanded_axis(turn, t_s), error_rad(wander, t_s))
@@ -81,14 +82,16 @@ def inertial_rate_rad_s(turn: Turn, position_km: Vector, velocity_km_s: Vector) 
     return turn.rate_rad_s + norm(velocity_km_s) / norm(position_km)
 
 
-@kernel
+@borrowing
 def error_rad(wander: Wander, t_s: float) -> Vector:
     """Weights whose squares sum to one keep the variance between two draws, where a straight line would halve it."""
     day = int(t_s / DAY_S)
-    phase = (t_s / DAY_S - day) * math.pi / 2
     table, row = wander.rotation_rad, day - wander.first_day
     today = table[row, 0], table[row, 1], table[row, 2]
     tomorrow = table[row + 1, 0], table[row + 1, 1], table[row + 1, 2]
+    if dot(today, today) == 0 and dot(tomorrow, tomorrow) == 0:
+        return today
+    phase = (t_s / DAY_S - day) * math.pi / 2
     return blend(math.cos(phase), today, math.sin(phase), tomorrow)
 
 

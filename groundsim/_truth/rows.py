@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from flightsw._borrowing import borrowing
 from flightsw._kernels import kernel
 from flightsw.messages import Vector
 from groundsim._truth.constants import EARTH_GM_KM3_S2
@@ -13,7 +14,7 @@ from groundsim._truth.vectors import hermite, norm, scaled
 TIME, POSITION, VELOCITY, THRUST, AXIS = (COLUMNS.index(name) for name in ("t_s", "x_km", "vx_km_s", "thrust_n", "ux"))
 
 
-@kernel
+@borrowing
 def row_before(rows: NDArray[np.float64], t_s: float, earliest: int) -> int:
     """The row that starts the interval with `t_s` in it, searching on from `earliest`."""
     while earliest < len(rows) - 2 and rows[earliest + 1, TIME] <= t_s:
@@ -21,7 +22,7 @@ def row_before(rows: NDArray[np.float64], t_s: float, earliest: int) -> int:
     return earliest
 
 
-@kernel
+@borrowing
 def motion_between(rows: NDArray[np.float64], before: int, t_s: float) -> Motion:
     """By cubics from row to row, which are good to about a kilometre at a low perigee. After the last, it holds."""
     span_s = rows[before + 1, TIME] - rows[before, TIME]

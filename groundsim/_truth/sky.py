@@ -7,6 +7,7 @@ import erfa
 import numpy as np
 from numpy.typing import NDArray
 
+from flightsw._borrowing import borrowing
 from flightsw._kernels import kernel
 from flightsw.messages import Vector
 from groundsim._truth.constants import AU_KM, DAY_S, J2000_JD
@@ -39,24 +40,24 @@ def tabulate_sky(epoch_tt_days: float, first_day: int, last_day: int, sun_direct
     return Sky(first_day * per_day, nodes)
 
 
-@kernel
+@borrowing
 def sun_km(sky: Sky, t_s: float) -> Vector:
     return _body_km(sky, _SUN, t_s)
 
 
-@kernel
+@borrowing
 def moon_km(sky: Sky, t_s: float) -> Vector:
     return _body_km(sky, _MOON, t_s)
 
 
-@kernel
+@borrowing
 def pole_of_date(sky: Sky, t_s: float) -> Vector:
     """Earth's axis, which precession and nutation carry away from z by about 20 arcseconds a year."""
     node, part = _locate(sky, t_s)
     return blend(1 - part, _entry(sky, node, _POLE), part, _entry(sky, node + 1, _POLE))
 
 
-@kernel
+@borrowing
 def _body_km(sky: Sky, body: int, t_s: float) -> Vector:
     node, part = _locate(sky, t_s)
     start, start_rate = _entry(sky, node, body), _entry(sky, node, body + 1)

@@ -1,5 +1,6 @@
 """Torques from outside the body: the gravity gradient, solar pressure and drag, the engine, and the jets."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ def survey(world: World, rows: NDArray[np.float64], times_s: NDArray[np.float64]
         before = row_before(rows, t_s, before)
         _, position, velocity = motion_between(rows, before, t_s)
         sun, (lighting, _) = sun_km(world.sky, t_s), region(world.shadow, world.sky, t_s, position)
-        tide = scaled((3 * EARTH_GM_KM3_S2 / norm(position) ** 5) ** 0.5, position)
+        tide = scaled(math.sqrt(3 * EARTH_GM_KM3_S2 / norm(position) ** 5), position)
         surface = surface_force_n(world.forces, lighting, position, velocity, sun)
         for column, value in enumerate(tide + surface + unit(minus(sun, position)) + (rows[before, THRUST],)):
             table[index, column] = value

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from flightsw._attitude.agility import Agility
 from flightsw._attitude.estimator import Reading, first_estimate, updated
 from flightsw._attitude.rotations import NULL
-from flightsw._attitude.tracking import error_term, gains_for, wanted_acceleration
+from flightsw._attitude.tracking import LINEAR_UP_TO, error_term, gains_for, wanted_acceleration
 from flightsw.messages import Vector
 
 VECTORS = st.tuples(*[st.floats(-1.8, 1.8)] * 3)
@@ -41,7 +41,7 @@ def test_the_lyapunov_function_falls_as_the_proof_says(vectors: tuple[Vector, ..
     acceleration = wanted_acceleration(gains, quaternion(error), *map(tuple, (rate, goal_rate, goal_acceleration)))
 
     def softened(sine: float) -> float:
-        return sine / math.sqrt(1 + gains.braking * sine + gains.cruising * sine**2)
+        return sine / math.sqrt(1 + max(gains.braking * sine + gains.cruising * sine**2 - LINEAR_UP_TO, 0))
 
     def parts(t_s: float) -> tuple[np.ndarray, np.ndarray, float]:
         moved = Rotation.from_rotvec(-t_s * goal_rate) * error * Rotation.from_rotvec(t_s * rate)

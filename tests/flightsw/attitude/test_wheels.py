@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from flightsw._attitude.agility import RAD_S_PER_DEG_H, agility_of, assured_authority, authority
-from flightsw._attitude.wheels import allocate, drive_of, read_tachometers, share_out, wheels_of
+from flightsw._attitude.wheels import allocate, delivered_n_m, drive_of, read_tachometers, share_out, wheels_of
 from flightsw.messages import Limits
 from validation.attitude_rig import HARDWARE, platform_of
 
@@ -21,17 +21,18 @@ def test_working_wheels_give_the_torque_or_its_direction(failed: list[int], size
     wheels, motor, wanted = wheels_of(PYRAMID), np.empty(4), size_n_m * np.array([0.6, -0.64, 0.48])
     wheels["failed"][failed] = True
     assert share_out(wheels)
-    delivered = allocate(DRIVE, wheels, tuple(wanted), 1.0, motor)
+    allocate(DRIVE, wheels, tuple(wanted), 1.0, motor)
     exact = np.linalg.lstsq(-(AXES * ~wheels["failed"][:, None]).T, wanted)[0]
     assert motor == approx(exact * min(1, 0.4 / abs(exact).max()), abs=1e-8)
-    assert delivered == approx(-motor @ AXES)
+    assert delivered_n_m(wheels) == approx(-motor @ AXES)
 
 
 def test_wheels_that_spin_against_each_other_are_slowed_without_turning_the_body() -> None:
     wheels, motor, speeds_rpm = wheels_of(PYRAMID), np.empty(4), np.array([900.0, -900.0, 900.0, -900.0])
     share_out(wheels)
     read_tachometers(DRIVE, wheels, speeds_rpm, 0.0)
-    assert allocate(DRIVE, wheels, (0.0, 0.0, 0.0), 1.0, motor) == approx((0, 0, 0), abs=1e-9)
+    allocate(DRIVE, wheels, (0.0, 0.0, 0.0), 1.0, motor)
+    assert delivered_n_m(wheels) == approx((0, 0, 0), abs=1e-9)
     assert (motor * speeds_rpm < 0).all()
 
 
@@ -39,7 +40,8 @@ def test_a_wheel_near_its_limit_may_only_slow_down() -> None:
     wheels, motor = wheels_of(THREE), np.empty(3)
     share_out(wheels)
     read_tachometers(DRIVE, wheels, np.array([3900.0, 3900.0, 0.0]), 0.0)
-    assert allocate(DRIVE, wheels, (-0.1, 0.1, 0.1), 1.0, motor) == approx((0, 0.1, 0.1))
+    allocate(DRIVE, wheels, (-0.1, 0.1, 0.1), 1.0, motor)
+    assert delivered_n_m(wheels) == approx((0, 0.1, 0.1))
 
 
 def test_authority_allows_for_the_loss_of_a_spare() -> None:
