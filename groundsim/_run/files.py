@@ -62,6 +62,14 @@ class GrowingFile:
         self._file = None
 
 
+def write_whole(path: Path, content: bytes) -> str:
+    """Returns what was lost, if anything."""
+    file = GrowingFile(path)
+    file.write(content)
+    file.finish()
+    return file.loss
+
+
 def csv_line(cells: Iterable[object]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerow(map(_inert, cells))  # its default ending has it quote both kinds of line break

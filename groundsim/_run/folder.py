@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from flightsw.messages import Event, Replan
 from groundsim._mission.briefing import flight_setup
-from groundsim._run.files import GrowingFile, csv_line
+from groundsim._run.files import GrowingFile, csv_line, write_whole
 from groundsim._run.recording import Recording
 from groundsim._run.summary import Summary
 from groundsim._scenario.loading import to_toml
@@ -110,9 +110,8 @@ class RunFolder:
         return file
 
     def _write_whole(self, name: str, content: bytes) -> None:
-        file = GrowingFile(self.path / name)
-        file.write(content)
-        self._finish(file)
+        if loss := write_whole(self.path / name, content):
+            self.losses.append(loss)
 
     def _finish(self, file: GrowingFile) -> None:
         file.finish()
