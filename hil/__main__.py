@@ -4,7 +4,7 @@ from pkgutil import iter_modules, resolve_name
 
 import typer
 
-from flightsw._link.threads import use_one_thread
+from groundsim.__main__ import run
 from hil import _commands
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -20,8 +20,7 @@ for _module in iter_modules(_commands.__path__):
 
 
 def main() -> None:
-    use_one_thread()
-    app(prog_name="hil")
+    run(app, "hil")
 
 
 if __name__ == "__main__":
