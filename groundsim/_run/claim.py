@@ -46,8 +46,13 @@ _OWN_FILES = (
 
 
 @contextmanager
-def claimed_folder(out: Path | None, name: str, *, overwrite: bool, recording: bool = True) -> Iterator[Path]:
-    """`out`, or a fresh folder under runs/. It holds no run's files, and is locked against other runs."""
+def claimed_folder(
+    out: Path | None, name: str, *, overwrite: bool, recording: bool = True, resume_from: str | None = None
+) -> Iterator[Path]:
+    """`out`, or a fresh folder under runs/. It is locked against other runs.
+
+    It holds no run's files, unless it has the file `resume_from` and is not to be overwritten.
+    """
     with ExitStack() as stack:
         try:
             folder = out or _fresh_folder(Path("runs"), name)
@@ -55,7 +60,8 @@ def claimed_folder(out: Path | None, name: str, *, overwrite: bool, recording: b
             descriptor = os.open(folder, os.O_RDONLY)
             stack.callback(os.close, descriptor)
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            _clear(folder, overwrite)
+            if overwrite or resume_from is None or not (folder / resume_from).is_file():
+                _clear(folder, overwrite)
             if recording:
                 (folder / "recording").mkdir(exist_ok=True)
         except BlockingIOError:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import msgspec
 from msgspec import inspect as kinds
 
-from groundsim._scenario.schema import Scenario
+from groundsim._scenario.orbit_file import OrbitFile
+from groundsim._scenario.schema import Orbit, Scenario
 
 _HEADING = """# Scenario reference
 
@@ -38,10 +39,9 @@ def key_names() -> list[str]:
 
 def sections(table: type = Scenario, path: tuple[str, ...] = (), repeats: bool = False) -> Iterator[Section]:
     """A table that has a description of its own where it is used is listed there as a key, and not again."""
-    kind, described = kinds.type_info(table), meanings(table)
-    assert isinstance(kind, kinds.StructType)
-    inner = {key.name: found for key in kind.fields if key.name not in described and (found := _table_of(key.type))}
-    yield Section(path, repeats, table, [key for key in kind.fields if key.name not in inner])
+    keys, described = _keys(table), meanings(table)
+    inner = {key.name: found for key in keys if key.name not in described and (found := _table_of(key.type))}
+    yield Section(path, repeats, table, [key for key in keys if key.name not in inner])
     for name, (each, is_list) in inner.items():
         yield from sections(each, (*path, name), is_list)
 
@@ -55,7 +55,14 @@ def meanings(table: type) -> dict[str, str]:
         match pair:
             case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):
                 found[name] = " ".join(text.split()).removesuffix(".")
-    return found
+    return found | (meanings(OrbitFile) if table is Orbit else {})
+
+
+def _keys(table: type) -> list[kinds.Field]:
+    """An orbit file's keys are resolved before the schema sees them."""
+    kind = kinds.type_info(table)
+    assert isinstance(kind, kinds.StructType)
+    return [*kind.fields, *(_keys(OrbitFile) if table is Orbit else ())]
 
 
 def _markdown(section: Section) -> str:
