@@ -34,6 +34,8 @@ _OWN_FILES = (
     "final.opm",
     "runs.csv",
     "junit.xml",
+    "board/flightsw.log",
+    "board/usage.csv",
     "transfers.csv",
     "samples.csv",
     "violations.csv",

@@ -62,7 +62,8 @@ def _keys(table: type) -> list[kinds.Field]:
     """An orbit file's keys are resolved before the schema sees them."""
     kind = kinds.type_info(table)
     assert isinstance(kind, kinds.StructType)
-    return [*kind.fields, *(_keys(OrbitFile) if table is Orbit else ())]
+    of_file = _keys(OrbitFile) if table is Orbit else ()
+    return [*kind.fields, *(msgspec.structs.replace(key, required=False, default=None) for key in of_file)]
 
 
 def _markdown(section: Section) -> str:
