@@ -1,4 +1,4 @@
-"""`groundsim trade`: run a study on this machine's cores, and show what it found."""
+"""`groundsim trade`: run a study on this machine's cores or a cluster, and show what it found."""
 
 import os
 import sys
@@ -8,26 +8,28 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from flightsw._kernels import on_first_compile
+from groundsim._cli.cluster import Machines
 from groundsim._cli.display import Display
+from groundsim._cli.progress import progress
 from groundsim._design.folder import rows_of, write_study
 from groundsim._design.plot import Row
-from groundsim._design.trade import Report, Settings, trade
+from groundsim._design.trade import Settings, trade
 from groundsim._run.claim import claimed_folder
 from groundsim._scenario.schema import Scenario
 
 
 def trade_scenario(
-    scenario: Scenario, settings: Settings, name: str, out: Path | None, overwrite: bool, workers: int | None
+    scenario: Scenario, settings: Settings, name: str, out: Path | None, overwrite: bool, machines: Machines
 ) -> bool:
     """True if there is a front, every chosen point was refined, and all the files were written."""
     display = Display()
     on_first_compile(display.say_compiling)
-    with claimed_folder(out, name, overwrite=overwrite, recording=False) as folder:
+    with _executor(machines) as executor, claimed_folder(out, name, overwrite=overwrite, recording=False) as folder:
         display.say(f"Trading {name}: {settings.population} designs, for {settings.generations} generations")
         if scenario.limits.avoid_ring or scenario.target.longitude_deg is not None:
             display.say("The Q-law keeps to no slot and no ring, so only refined points do.")
         try:
-            with _threads(workers) as executor, _progress(display) as report:
+            with progress(display.say) as report:
                 study = trade(scenario, settings, executor, report)
         except KeyboardInterrupt:
             print("groundsim: the trade was interrupted, and wrote nothing.", file=sys.stderr)
@@ -51,33 +53,21 @@ def trade_scenario(
 
 
 @contextmanager
-def _threads(workers: int | None) -> Iterator[Executor]:
+def _executor(machines: Machines) -> Iterator[Executor]:
+    """The kernels release the GIL, so on one machine threads do what a cluster would, and start at once."""
+    if machines.scheduler is not None:
+        from groundsim._campaign.cluster import remote_client
+        from groundsim._campaign.dispatch import Dispatcher
+
+        with remote_client(machines.scheduler, machines.patience_s) as client:
+            yield Dispatcher(client, machines.patience_s)
+        return
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    executor = ThreadPoolExecutor(workers or cores)
+    executor = ThreadPoolExecutor(machines.workers or cores)
     try:
         yield executor
     finally:
         executor.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _progress(display: Display) -> Iterator[Report]:
-    """A bar on a terminal; otherwise a line for each fifth of a stage."""
-    if not sys.stdout.isatty():
-
-        def say(stage: str, done: int, total: int) -> None:
-            if done == 0 or 5 * done // total > 5 * (done - 1) // total:
-                display.say(f"  {stage}: {done} of {total}" if done else f"  {stage}")
-
-        yield say
-        return
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-
-    with Progress(
-        BarColumn(30), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}"), transient=True
-    ) as bar:
-        task = bar.add_task("starting", total=None)
-        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total)
 
 
 def _range_line(propulsion: str, rows: list[Row]) -> str:

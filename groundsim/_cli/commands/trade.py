@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from groundsim._cli.cluster import ConnectTimeout, Machines, Scheduler, Workers
 from groundsim._cli.options import Out, Overrides, Overwrite, Seed, Source, check_positive, exit_statuses
 from groundsim._errors import BadInput
 
@@ -24,12 +25,15 @@ def trade(
     refine_days: Annotated[
         list[float] | None, typer.Option(metavar="N", help="Refine the best point by that day instead. Repeatable.")
     ] = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", min=1, max=1024, help="Default: one a core.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    connect_timeout: ConnectTimeout = 30.0,
 ) -> None:
     """Search the Pareto front of flight time, propellant and final power, and write each point as a scenario."""
     from groundsim._scenario.loading import load_scenario
 
     with exit_statuses():
+        machines = Machines(workers, scheduler, connect_timeout)
         scenario = load_scenario(source, [*(overrides or []), *([] if seed is None else [f"seed={seed}"])])
         check_positive({"--longest-days": longest_days})
         for days in refine_days or ():
@@ -42,4 +46,4 @@ def trade(
         from groundsim._design.trade import Settings
 
         settings = Settings(population, generations, longest_days, refine, refine_days or ())
-        raise typer.Exit(0 if trade_scenario(scenario, settings, Path(source).stem, out, overwrite, workers) else 1)
+        raise typer.Exit(0 if trade_scenario(scenario, settings, Path(source).stem, out, overwrite, machines) else 1)
