@@ -11,9 +11,11 @@ from pathlib import Path
 from groundsim._errors import BadInput
 from groundsim._run.files import PARTIAL
 
-# The summary is first, so that a half-cleared folder cannot pass for a finished run.
+# The first three go first, so that a half-cleared folder can pass neither for a finished run nor for one to resume.
 _OWN_FILES = (
     "summary.json",
+    "journal.jsonl",
+    "soak.checkpoint",
     "scenario.toml",
     "trajectory.csv",
     "replans.csv",
@@ -40,9 +42,7 @@ _OWN_FILES = (
     "samples.csv",
     "violations.csv",
     "earlier-events.csv",
-    "soak.checkpoint",
     "costs.csv",
-    "journal.jsonl",
     "recording/[0-9][0-9][0-9][0-9][0-9].mcap",
 )
 
