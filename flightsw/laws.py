@@ -8,7 +8,9 @@ declares arrival. A law must remember nothing between calls, or a restart and a 
 """
 
 import importlib
+import os
 import runpy
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -43,6 +45,9 @@ def load_law(name: str) -> Law:
     source, _, function = name.rpartition(":")
     if not (source and function):
         raise ValueError(f'the law "{name}" must be named as "module:function" or "path/file.py:function"')
+    if copies := os.environ.get("UPSPIRAL_LAWS"):  # on a board, where the files that the ground names are copied to
+        source = f"{copies}/{source}" if source.endswith(".py") else source
+        sys.path.append(copies)
     try:
         names = runpy.run_path(source) if source.endswith(".py") else vars(importlib.import_module(source))
     except (Exception, SystemExit) as error:

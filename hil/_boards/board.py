@@ -89,11 +89,14 @@ class Board(ABC):
     def _hardware(self, facts: Facts) -> str:
         return f"{facts.model}, {facts.cores} cores, {facts.memory_mb:.0f} MB"
 
-    def deploy(self) -> str:
+    def supply_kernels(self, python: list[str]) -> None:  # noqa: B027
+        """A chance to spare the board its compiling."""
+
+    def deploy(self, *, compile_there: bool = False) -> str:
         """Returns the release's name."""
         from hil._deploy.deployment import deploy
 
-        release = deploy(self)
+        release = deploy(self, compile_there)
         self._facts = msgspec.structs.replace(self.check(), release=release)
         return release
 

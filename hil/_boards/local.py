@@ -21,7 +21,7 @@ class LocalBoard(Board):
     def _default_home(self) -> str:
         return str(cache_folder("local"))
 
-    def deploy(self) -> str:
+    def deploy(self, *, compile_there: bool = False) -> str:
         from hil._deploy.deployment import self_test
 
         with self.session() as session:

@@ -25,7 +25,7 @@ _GREETING = Setup(
 )
 
 
-def deploy(board: Board) -> str:
+def deploy(board: Board, compile_there: bool) -> str:
     """Returns the release's name."""
     say = board.settings.say
     with board.session() as session:
@@ -39,6 +39,8 @@ def deploy(board: Board) -> str:
         try:
             session.call("releases.prune", home=facts.home)  # what a failed deploy has left
             name = _install(board, session, facts, wheels)
+            if not compile_there:
+                board.supply_kernels(board.python(name))
             keys = self_test(board, session, board.python(name))
         except LinkFailure as failure:
             kept = f"Release {facts.release} stays in place." if facts.release else "Nothing is deployed."
@@ -53,8 +55,7 @@ def deploy(board: Board) -> str:
 
 def self_test(board: Board, session: Session, python: list[str]) -> Path:
     """Rehearse on the board, then open a flight over the encrypted link. Returns this side's keys."""
-    wait = ": under emulation, a first time takes about 20 minutes" if board.emulated else ""
-    board.settings.say(f"Compiling what is new, and testing{wait}.")
+    board.settings.say("Compiling what the board lacks, and running the self-test. A first time takes minutes.")
     rehearsal = Path(_onboard.__file__).with_name("rehearsal.py").read_text(encoding="utf-8")
     session.call("commands.follow", command=[*python, "-c", rehearsal])
     with launched(board, session, python) as app, FlightLink(app.endpoint, _CONNECT_S, keys=app.keys) as link:

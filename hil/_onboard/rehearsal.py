@@ -9,13 +9,16 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
 from msgspec.structs import replace
 
 from flightsw import messages as m
+from flightsw._attitude.service import AttitudeService
 from flightsw._executive.app import FlightApp
 from flightsw._executive.status import status_of
 from flightsw._executive.worker import InlinePlanner
 from flightsw._link.wire import decode, encode
+from flightsw._orbit.vectors import row
 
 _GM_KM3_S2, _G0_KM_S2, _DAY_S = 398600.4418, 9.80665e-3, 86400.0
 _START_KM, _END_KM, _TILT_DEG = 41000.0, 42164.0, 0.5
@@ -46,21 +49,32 @@ class Scene(NamedTuple):
     name: str
     setup: m.Setup
     isp_s: float | None = None  # of the engine that flies to arrival; with None, a few ticks are enough
+    perigee_km: float = _START_KM  # the flight starts at apogee
 
 
 SCENES = (
     Scene("the Q-law", replace(_SETUP, guidance=m.Guidance(law="qlaw"), limits=m.Limits(slew_deg_h=200.0)), 2000.0),
     Scene("the planner", replace(_SETUP, limits=m.Limits(slew_deg_h=100.0)), 2000.0),
     Scene(
-        "the ring, a slot and radiation",
+        "the ring, a slot and least propellant",
         replace(
             _SETUP,
             vehicle=replace(_SETUP.vehicle, thrust_n=0.03),
             target=replace(_SETUP.target, longitude_deg=150.0),
             guidance=m.Guidance(objective="propellant", flight_days=40.0, cycle_days=2.0),
             limits=m.Limits(slew_deg_h=100.0, slew_frame="orbit", avoid_ring=True),
+        ),
+    ),
+    Scene(
+        "radiation and a slow slew",
+        replace(
+            _SETUP,
+            vehicle=replace(_SETUP.vehicle, thrust_n=1.0),
+            guidance=m.Guidance(cycle_days=1.0),
+            limits=m.Limits(slew_deg_h=30.0),
             environment=m.Environment(radiation=True),
         ),
+        perigee_km=12000.0,
     ),
     Scene(
         "chemical burns",
@@ -69,14 +83,20 @@ SCENES = (
     ),
     Scene(
         "attitude control",
-        replace(_SETUP, guidance=m.Guidance(law="qlaw"), limits=m.Limits(slew_frame="orbit"), platform=_PLATFORM),
+        replace(
+            _SETUP,
+            guidance=m.Guidance(law="qlaw"),
+            limits=m.Limits(slew_deg_h=200.0, slew_frame="orbit"),
+            platform=_PLATFORM,
+        ),
     ),
 )
 
 
-def _commands(setup: m.Setup) -> Iterator[m.Command]:
-    tilt_rad = math.radians(_TILT_DEG)
-    velocity_km_s = (0.0, _START_KM_S * math.cos(tilt_rad), _START_KM_S * math.sin(tilt_rad))
+def _commands(scene: Scene) -> Iterator[m.Command]:
+    setup, tilt_rad = scene.setup, math.radians(_TILT_DEG)
+    speed_km_s = _START_KM_S * math.sqrt(2.0 * scene.perigee_km / (scene.perigee_km + _START_KM))
+    velocity_km_s = (0.0, speed_km_s * math.cos(tilt_rad), speed_km_s * math.sin(tilt_rad))
     fix: m.Fix | None = m.Fix(position_km=(_START_KM, 0.0, 0.0), velocity_km_s=velocity_km_s)
     app, t_s = FlightApp(setup, InlinePlanner()), 0.0
     for sequence in range(int(_LONGEST_S / _TICK_S)):
@@ -89,7 +109,7 @@ def _commands(setup: m.Setup) -> Iterator[m.Command]:
 
 
 def _faults(scene: Scene) -> Iterator[str]:
-    flown = list(islice(_commands(scene.setup), None if scene.isp_s else 3))
+    flown = list(islice(_commands(scene), None if scene.isp_s else 6))
     first, last = flown[0], flown[-1]
     yield from (f"{e.name}: {e.cause}" for each in flown for e in each.events if e.severity == "error")
     if decode(encode(last)) != last:
@@ -97,7 +117,7 @@ def _faults(scene: Scene) -> Iterator[str]:
     if scene.setup.guidance.law == "replan" and not (scene.setup.chemical or first.status.mode == "planned"):
         yield f"no plan was accepted: {'; '.join(each.cause for each in first.events)}"
     if scene.setup.platform:
-        yield from _attitude_faults(scene.setup, scene.setup.platform, first)
+        yield from _attitude_faults(scene.setup, scene.setup.platform, flown[:2])
     if scene.isp_s:
         # Edelbaum's transfer between circular orbits. Two impulses cost less, and a feedback law more.
         turn = math.cos(math.pi / 2.0 * math.radians(_TILT_DEG))
@@ -109,25 +129,28 @@ def _faults(scene: Scene) -> Iterator[str]:
             yield f"it spent {1e3 * spent_km_s:.1f} m/s, where Edelbaum gives {1e3 * ideal_km_s:.1f}"
 
 
-def _attitude_faults(setup: m.Setup, platform: m.Platform, command: m.Command) -> Iterator[str]:
-    from flightsw._attitude.service import AttitudeService
-
-    status, service = command.status, AttitudeService(setup, platform)
-    course = m.Course(
-        profile=command.profile,
-        outlook=command.outlook,
-        position_km=status.position_km,
-        velocity_km_s=status.velocity_km_s,
-    )
-    level, null = (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
-    still = m.Sense(step=0, t_s=0.0, hold_s=1.0, attitude=level, rate_rad_s=null, wheel_rpm=[*null], course=course)
-    service.answer(still)
-    answer = service.answer(replace(still, step=1, t_s=1.0, rate_rad_s=(0.01, 0.0, 0.0)))
-    if not answer.wheel_torque_n_m[0] > 0.0:
-        yield "the wheel does not take up a spin of the body"
+def _attitude_faults(setup: m.Setup, platform: m.Platform, commands: list[m.Command]) -> Iterator[str]:
+    """The first step of each profile, with the body spinning about x. Only the first follows from the readings."""
+    service = AttitudeService(setup, platform)
+    for step, command in enumerate(commands):
+        profile, status = command.profile, command.status
+        course = m.Course(profile=profile, position_km=status.position_km, velocity_km_s=status.velocity_km_s)
+        sense = m.Sense(
+            step=step,
+            t_s=profile.t_s[0],
+            hold_s=1.0,
+            attitude=(1.0, 0.0, 0.0, 0.0),
+            rate_rad_s=(0.01, 0.0, 0.0),
+            wheel_rpm=[0.0, 0.0, 0.0],
+            course=course,
+        )
+        torques_n_m = service.answer(sense).wheel_torque_n_m
+        if step == 0 and not 0.0 < max(map(abs, torques_n_m)) <= 1.001 * platform.wheel_torque_n_m:
+            yield f"the wheels answer a spin with {torques_n_m} N m"
 
 
 def main() -> None:
+    row(np.zeros((1, 3)), 0)  # for a plan from the ground, which no scene has
     for scene in SCENES:
         for fault in _faults(scene):
             sys.exit(f"the self-test of {scene.name} failed: {fault}")
