@@ -351,6 +351,30 @@ class Replan(_Record, frozen=True, kw_only=True):
     accepted: bool
 
 
+class MeanPath(_Record, frozen=True, kw_only=True):
+    """The mean elements that a plan's averaged reference expects, from its start to arrival."""
+
+    t_s: list[float]
+    a_km: list[float]
+    e: list[float]
+    i_deg: list[float]
+
+
+class NextBurn(_Record, frozen=True, kw_only=True):
+    """The burn that is under way or comes next. Beyond the tick it is a plan's wish, which a shadow may cut."""
+
+    in_s: float  # from the tick's time; 0 if the engine fires then
+    lasts_s: float | None = None  # left out if no end is known yet
+    impulse_km_s: float | None = None  # the size of a chemical burn
+
+
+class Expected(_Record, frozen=True, kw_only=True):
+    """The estimate at a profile's last knot, before any fix there has mended it."""
+
+    position_km: Vector
+    position_sigma_km: float
+
+
 class Restart(_Record, frozen=True, kw_only=True):
     """The flight app was restored from a checkpoint before this tick."""
 
@@ -371,6 +395,7 @@ class Status(_Record, frozen=True, kw_only=True):
     days_to_go: float | None = None
     alarms: list[str] = field(default_factory=list)  # the faults that the app sees now
     power_fraction: float = 1.0  # that radiation has left of the arrays
+    next_burn: NextBurn | None = None
 
 
 class Command(_Message, frozen=True, kw_only=True):
@@ -395,6 +420,9 @@ class Command(_Message, frozen=True, kw_only=True):
     engine: int = 0  # that flies the profile: 0 is the first, and the later ones follow
     impulse_km_s: Vector | None = None  # a chemical burn, at the profile's last knot
     outlook: Outlook | None = None  # for the attitude controller
+    quiet_s: float = 0.0  # after this profile, nothing is due onboard for so long: the next tick may span it all
+    reference: MeanPath | None = None  # of a plan that this tick accepted
+    expected: Expected | None = None
 
 
 class Course(_Record, frozen=True, kw_only=True):

@@ -18,6 +18,8 @@ from flightsw._executive.modes import Mode, Trigger
 from flightsw._executive.navigator import Navigator
 from flightsw._executive.orders import Orders, in_force
 from flightsw._executive.pilot import Pilot
+from flightsw._executive.prospects import expected, next_burn
+from flightsw._executive.quiet import quiet_s
 from flightsw._executive.shaper import actuators_after
 from flightsw._executive.situation import PLANNER_LAW
 from flightsw._executive.snapshot import Snapshot, Snapshots, memory_in
@@ -73,6 +75,8 @@ class FlightApp:
     def step(self, tick: Tick) -> Command:
         """Answer a tick. Raises ValueError, and changes nothing, if its times make no sense."""
         memory, reading = self._memory, read(self._memory.clock, tick)
+        if (length_s := reading.until_s - reading.t_s) > quiet_s(memory) + SAME_MOMENT_S:
+            memory.longest_tick_s = max(memory.longest_tick_s, length_s)
         journal = self._pilot.journal = Journal(memory)
         restarts, memory.restarts = memory.restarts, []
         self._note_breaks(tick, reading, restarts)
@@ -88,7 +92,7 @@ class FlightApp:
         return Command(
             sequence=tick.sequence,
             profile=to_profile(by_onboard_clock(flown, reading, tick)),
-            status=status_of(self._setup, memory, estimate),
+            status=status_of(self._setup, memory, estimate, next_burn(flown, journal)),
             outcome=memory.outcome,
             reason=memory.reason,
             refused=memory.planning.hopeless and reading.t_s == 0.0,
@@ -97,8 +101,11 @@ class FlightApp:
             receipts=journal.receipts,
             restarts=restarts,
             fix_wanted=self._wants_fix(),
+            quiet_s=quiet_s(memory),
             engine=engine,
             impulse_km_s=journal.impulse_km_s,
+            reference=journal.reference,
+            expected=expected(memory.estimate),
             outlook=journal.outlook if flown.t_s[-1] == reading.until_s else None,
         )
 
@@ -147,7 +154,6 @@ class FlightApp:
     def _fly(self, t_s: float, until_s: float) -> Schedule:
         """The tick's schedule, in stretches between orders that switch thrust. It ends early for a fix or a burn."""
         memory, pilot = self._memory, self._pilot
-        memory.longest_tick_s = max(memory.longest_tick_s, until_s - t_s)
         stretches, now, start_s = [], None, t_s
         while memory.outcome is None:
             end_s = ledger.next_switch_s(memory.standing.ledger, until_s)

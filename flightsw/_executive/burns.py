@@ -32,6 +32,7 @@ def due_firing(now: Situation, chemical: Chemical, agenda: Agenda, journal: Jour
         memory.propulsion.agenda, memory.progress = None, Progress(improved_s=t_s)
         journal.change_mode(t_s, Trigger.BURNS_OVER, step.cause)
         return None
+    journal.next_impulse = float(step.t_s), math.hypot(*step.push_km_s)
     if step.t_s > now.until_s - _SLIVER_S:
         return None
     return step._replace(t_s=t_s) if step.t_s < t_s + _SLIVER_S else step

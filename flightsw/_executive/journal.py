@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from flightsw._executive.memory import Memory
 from flightsw._executive.modes import TRANSITIONS, Trigger
-from flightsw.messages import Event, Outlook, Receipt, Replan, Severity, Vector
+from flightsw.messages import Event, MeanPath, Outlook, Receipt, Replan, Severity, Vector
 
 
 @dataclass
@@ -15,6 +15,8 @@ class Journal:
     receipts: list[Receipt] = field(default_factory=list)
     impulse_km_s: Vector | None = None  # a chemical burn, which ends the command
     outlook: Outlook | None = None  # beyond the stretch that was last shaped
+    reference: MeanPath | None = None  # of a plan that was accepted
+    next_impulse: tuple[float, float] | None = None  # time and size of the coming chemical burn
 
     def report(self, t_s: float, severity: Severity, name: str, cause: str) -> None:
         self.events.append(Event(t_s=t_s, severity=severity, name=name, cause=cause))

@@ -12,6 +12,7 @@ from flightsw._executive.modes import Mode, Trigger
 from flightsw._executive.monitors import note_progress, reentry, tripped
 from flightsw._executive.navigator import Navigator
 from flightsw._executive.planning import is_time_to_review, reason_to_ask, request_of, take_answer
+from flightsw._executive.prospects import mean_path
 from flightsw._executive.shaper import Shaper, actuators_after, working_limits
 from flightsw._executive.situation import Situation
 from flightsw._executive.steering import STEERED, Steering
@@ -92,6 +93,7 @@ class Pilot:
             journal.replans.append(row)
             journal.events += events
             if row.accepted:
+                journal.reference = mean_path(planning.plan)
                 journal.change_mode(t_s, Trigger.PLAN_ACCEPTED, f"a plan for {row.horizon_days:.1f} days was accepted")
         if now.reviews:
             memory.reviewed_s = t_s

@@ -8,12 +8,12 @@ from flightsw._executive.modes import Mode
 from flightsw._navigation.filter import Estimate, position_sigma_km
 from flightsw._orbit.constants import DAY_S
 from flightsw._orbit.elements import to_cartesian
-from flightsw.messages import Setup, Status
+from flightsw.messages import NextBurn, Setup, Status
 
 _NULL = (0.0, 0.0, 0.0)
 
 
-def status_of(setup: Setup, memory: Memory, estimate: Estimate | None) -> Status:
+def status_of(setup: Setup, memory: Memory, estimate: Estimate | None, next_burn: NextBurn | None = None) -> Status:
     """Before the first fix the orbit is null."""
     mode, plan, state = memory.mode, memory.planning.plan, estimate.state if estimate else None
     position_km, velocity_km_s = to_cartesian(state.orbit, state.longitude_rad) if state else (_NULL, _NULL)
@@ -30,5 +30,6 @@ def status_of(setup: Setup, memory: Memory, estimate: Estimate | None) -> Status
         thrust_scale_sigma=estimate.thrust_scale_sigma if estimate else 0.0,
         days_to_go=days_to_go,
         power_fraction=power_left(memory.propulsion),
+        next_burn=next_burn,
         alarms=[*memory.alarms, *(f"wheel {number} failed" for number in memory.failed_wheels)],
     )

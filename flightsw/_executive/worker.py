@@ -116,7 +116,7 @@ class PlannerWorker(_Closing):
 
     def submit(self, request: Request) -> None:
         if self._busy:
-            self.close()  # its answer would be taken for this request's
+            self.collect()  # its answer would be taken for this request's
         try:
             child = self._living_child()
             if self._hang_switch and self._hang_switch.exists():

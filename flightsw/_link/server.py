@@ -114,7 +114,7 @@ class Server:
             self._latest_step = answer.step
         elif isinstance(request, Tick) and isinstance(answer, Command):
             self._latest = request
-            self._telemetry.publish(request.t_s, answer)
+            self._telemetry.publish(request.t_s, answer, request.orders)
 
     def _drop(self, caller: list[bytes], kind: Drop, answer: Message) -> None:
         if self._drops.count(kind):

@@ -2,13 +2,14 @@
 
 import time
 from collections import Counter
+from collections.abc import Iterable
 
 import msgspec
 import zmq
 
 from flightsw._link.endpoints import bind
 from flightsw._link.wire import encode
-from flightsw.messages import VERSION, Command
+from flightsw.messages import VERSION, Command, Order
 
 _BACKLOG = 1000  # messages held for a slow listener; beyond it, that listener misses some
 _DROPS_SOONEST_S, _DROPS_LATEST_S = 0.1, 1.0  # between two `link` messages
@@ -27,13 +28,17 @@ class Telemetry:
         self._drops_sent_s = time.monotonic()
         self.endpoint = bind(self._socket, endpoint)
 
-    def publish(self, t_s: float, command: Command) -> None:
+    def publish(self, t_s: float, command: Command, orders: Iterable[Order] = ()) -> None:
         self._send(b"status", t_s, command.status)
         self._send(b"profile", t_s, command.profile, knots_s=command.profile.t_s)
         for event in command.events:
             self._send(b"event", event.t_s, event)
         for replan in command.replans:
             self._send(b"replan", replan.t_s, replan)
+        if command.reference:
+            self._send(b"reference", t_s, command.reference, points_s=command.reference.t_s)
+        for order in orders:
+            self._send_map(b"order", t_s, {"number": order.number, "kind": order.kind, "at_s": order.at_s})
         for receipt in command.receipts:
             self._send(b"receipt", receipt.t_s, receipt)
 

@@ -33,6 +33,11 @@ class LaunchedApp:
         self._relay = threading.Thread(target=self._follow, args=(reports,), name="lifeline", daemon=True)
         self._relay.start()
 
+    @property
+    def pid(self) -> int | None:
+        """Of the flight process."""
+        return self._pid
+
     def kill(self) -> None:
         """SIGKILL the flight process. Returns once the supervisor has started another, or has itself ended."""
         with self._changed:

@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 
 import msgspec
+from msgspec.structs import replace
 
 from flightsw import messages
 from groundsim._scenario.attachments import catalogue_of, first_plan_of
@@ -27,9 +28,11 @@ def flight_setup(scenario: Scenario) -> messages.Setup:
             area_m2=given(craft.area_m2),
             drag_coefficient=craft.drag_coefficient,
             thrust_n=given(thruster.thrust_n),
-            isp_s=given(thruster.isp_s),
+            isp_s=_believed_isp_s(given(thruster.isp_s), scenario),
             battery=_battery(scenario),
-            later_engines=_later_engines(scenario),
+            later_engines=[
+                replace(each, isp_s=_believed_isp_s(each.isp_s, scenario)) for each in _later_engines(scenario)
+            ],
         ),
         target=msgspec.convert(scenario.target, messages.Target, from_attributes=True),
         guidance=msgspec.convert(scenario.guidance, messages.Guidance, from_attributes=True),
@@ -84,6 +87,11 @@ def true_conditions(scenario: Scenario) -> Conditions:
         battery=_battery(scenario),
         further_engines=tuple((each.thrust_n, each.isp_s) for each in _later_engines(scenario)),
     )
+
+
+def _believed_isp_s(true_isp_s: float, scenario: Scenario) -> float:
+    scale = scenario.errors.onboard_isp_scale
+    return true_isp_s if scale == 1.0 else round(true_isp_s * scale, 6)
 
 
 def _later_engines(scenario: Scenario) -> list[messages.Engine]:

@@ -64,18 +64,19 @@ class Log(Protocol):
 class Mission:
     """Call `step` until there is a `summary`. However the flight ends, the log is finished and the pilot is told."""
 
-    def __init__(self, scenario: Scenario, pilot: Pilot, log: Log) -> None:
+    def __init__(self, scenario: Scenario, pilot: Pilot, log: Log, *, stays: bool = False) -> None:
+        """If it `stays`, arrival does not end the flight."""
         self.status: Status | None = None
         self.summary: Summary | None = None
         self.interrupted = False
         self._scenario, self._pilot, self._log = scenario, pilot, log
-        self._setup, self._script = flight_setup(scenario), Script(scenario)
-        self._faults = Timeline(scenario.faults)
-        self._bench = Bench(pilot, self._faults, scenario.seed)
+        self._setup, self._script = replace(flight_setup(scenario), stay_after_arrival=stays), Script(scenario)
+        self.faults = Timeline(scenario.faults)
+        self._bench = Bench(pilot, self.faults, scenario.seed)
         self.uplink = Uplink(scenario)
         self._desk = Desk(pilot.console, scenario.epoch, self.send, log.keep) if isinstance(pilot, Staffed) else None
-        self._feed = Feed(scenario, self._setup, self._faults, self.uplink)
-        self.vehicle = Vehicle(scenario, self._setup, self._faults, log.add_rows, _attitude_link(scenario, pilot))
+        self.feed = Feed(scenario, self._setup, self.faults, self.uplink)
+        self.vehicle = Vehicle(scenario, self._setup, self.faults, log.add_rows, _attitude_link(scenario, pilot))
         simulation = scenario.simulation
         self._stop_s = math.inf if simulation.stop_days is None else day_to_s(simulation.stop_days)
         self._cap_s = day_to_s(simulation.max_days)
@@ -97,7 +98,7 @@ class Mission:
         fault = self._script.read_fault(keys, self.t_s)
         self._bench.check(fault.kind)
         self._script.faults.append(fault)
-        self._faults.add(fault)
+        self.faults.add(fault)
 
     def send(self, keys: dict[str, Any]) -> int:
         """Add one of [[commands]], now, and return its order's number. Raises BadInput."""
@@ -153,7 +154,7 @@ class Mission:
 
     def _fly_tick(self, latest_s: float) -> tuple[Outcome, str] | None:
         """A flight app that wants a fix ends its profile early. The rest of the tick then follows as further ones."""
-        if self._feed.sequence == 0:
+        if self.feed.sequence == 0:
             for fault in self._scenario.faults:
                 self._bench.check(fault.kind)
             self._pilot.open(self._setup)
@@ -173,15 +174,15 @@ class Mission:
         return "failed", f"the flight app cut one tick short {_MOST_EXCHANGES} times"
 
     def _next_tick(self, latest_s: float) -> Tick:
-        self._report(self._faults.advance(self.t_s))
-        return self._feed.tick(self.vehicle.now, self.vehicle.axis, self.vehicle.failed_wheels, latest_s)
+        self._report(self.faults.advance(self.t_s))
+        return self.feed.tick(self.vehicle.now, self.vehicle.axis, self.vehicle.failed_wheels, latest_s)
 
     def _exchange(self, tick: Tick) -> Command:
-        offset_s = sum(self._faults.values("clock_jump"))
+        offset_s = sum(self.faults.values("clock_jump"))
         self._bench.before_tick()
         command = on_true_clock(self._pilot.command(on_flight_clock(tick, offset_s)), tick, offset_s)
         self._bench.after_tick(command)
-        self._feed.tracking.is_waiting |= command.fix_wanted and self._scenario.ground.od
+        self.feed.hear(command)
         return command
 
     def _fly(self, command: Command) -> None:
@@ -196,7 +197,7 @@ class Mission:
         try:
             self.vehicle.wait_until_ready(self._pilot.check)
             events += self.vehicle.fly(command)
-            events += self._faults.advance(math.nextafter(self.t_s, -math.inf))
+            events += self.faults.advance(math.nextafter(self.t_s, -math.inf))
         finally:
             self._report(events)
 

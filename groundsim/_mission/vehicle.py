@@ -40,12 +40,12 @@ class Vehicle:
     ) -> None:
         """With a `link`, the attitude controller is at its other end."""
         self._scenario, self._setup, self._link = scenario, setup, link
-        self._craft: Spacecraft | None = None  # with an [attitude] table, once it has flown
+        self.craft: Spacecraft | None = None  # with an [attitude] table, once it has flown
         self._faults, self._add_rows = faults, add_rows
         self._conditions = true_conditions(scenario)
         self._outset = Outset(scenario.orbit, self._conditions)
         self._chemical = ChemicalEngine(scenario)
-        self._arrays = SolarArrays(setup.greenwich_deg) if scenario.environment.radiation else None
+        self.arrays = SolarArrays(setup.greenwich_deg) if scenario.environment.radiation else None
         self.now: Outset | Truth = self._outset
         self.axis: Vector | None = None  # as last commanded, in that profile's frame
         self._rehearsal = threading.Thread(target=self._rehearse, name="rehearsal", daemon=True)
@@ -58,21 +58,26 @@ class Vehicle:
     @property
     def failed_wheels(self) -> list[int]:
         """As the attitude controller has found."""
-        return self._craft.home.failed_wheels if self._craft else []
+        return self.craft.home.failed_wheels if self.craft else []
 
     @property
     def pointing(self) -> Pointing | None:
         if self._scenario.attitude is None:
             return None
-        return Pointing(**self._craft.peaks._asdict()) if self._craft else Pointing()
+        return Pointing(**self.craft.peaks._asdict()) if self.craft else Pointing()
 
     @property
     def power_fraction(self) -> float:
-        return self._arrays.power_fraction if self._arrays else 1.0
+        return self.arrays.power_fraction if self.arrays else 1.0
+
+    def with_body(self) -> "Spacecraft":
+        """Built when it is first needed."""
+        self.craft = self.craft or self._new_craft(self.truth, self._link)
+        return self.craft
 
     def last_row(self) -> NDArray[np.float64]:
-        if self._craft and self.now.t_s > 0.0:
-            return self._craft.last_row()
+        if self.craft and self.now.t_s > 0.0:
+            return self.craft.last_row()
         row, attitude = self.now.last_row(), self._scenario.attitude
         return with_body_at_rest(row, len(attitude.wheel_axes)) if attitude else row
 
@@ -117,14 +122,14 @@ class Vehicle:
         self.truth.thrust_factor = thrust_factor(self._faults)
         rows = self._fly_body(profile, course) if self._scenario.attitude else self.truth.fly(profile)
         self._add_rows(rows)
-        if self._arrays:
-            self._arrays.expose(rows, self.truth.last_row())
-            self.truth.power_fraction = self._arrays.power_fraction
+        if self.arrays:
+            self.arrays.expose(rows, self.truth.last_row())
+            self.truth.power_fraction = self.arrays.power_fraction
 
     def _fly_body(self, profile: Profile, course: Course) -> NDArray[np.float64]:
-        self._craft = self._craft or self._new_craft(self.truth, self._link)
-        self._craft.fail_wheels([round(number) for number in self._faults.values("wheel_failure")])
-        return self._craft.fly(profile, course)
+        craft = self.with_body()
+        craft.fail_wheels([round(number) for number in self._faults.values("wheel_failure")])
+        return craft.fly(profile, course)
 
     def _new_craft(self, truth: Truth, link: AttitudeLink | None) -> "Spacecraft":
         from groundsim._attitude.assembly import assemble  # a flight with no body loads none of that package
