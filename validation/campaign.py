@@ -18,7 +18,7 @@ from groundsim._run.stored import read_table
 from validation.runs import run
 from validation.suite import Table
 
-RUNS = {"campaign-gto": 110, "campaign-super-gto": 80, "campaign-meo": 80, "campaign-leo": 30}
+RUNS = {"campaign-gto": 95, "campaign-super-gto": 95, "campaign-meo": 95, "campaign-leo": 15}
 SEEDS_APART = 1000  # so that no two starts share a date or a fault
 
 

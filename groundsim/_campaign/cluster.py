@@ -1,16 +1,18 @@
 """A Dask client: of a cluster of its own on this machine, or of the user's."""
 
 import logging
+import os
 import signal
 import time
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import dask.config
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Worker, WorkerPlugin
 
 from groundsim._campaign.release import source_digest
 from groundsim._errors import BadInput
@@ -18,12 +20,22 @@ from groundsim._errors import BadInput
 _LOOPBACK = "127.0.0.1"
 _LOCAL_SETTINGS = {
     "logging": {"distributed": "critical", "tornado": "critical", "asyncio": "critical"},
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,  # it makes every large array cost page faults
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "1s",
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
 }
 _SAME_VERSION = "Install the same version of Upspiral for the scheduler and for every worker."
+
+
+class _Mute(WorkerPlugin):
+    """A row says how its case ended. What the flight apps and the solvers print would only garble the terminal."""
+
+    def setup(self, worker: Worker) -> None:
+        with Path(os.devnull).open("wb") as nowhere:
+            for descriptor in (1, 2):
+                os.dup2(nowhere.fileno(), descriptor)
 
 
 def cores() -> int:
@@ -43,6 +55,7 @@ def local_client(workers: int) -> Iterator[Client]:
                 dashboard_address=f"{_LOOPBACK}:0",
                 scheduler_kwargs={"dashboard": False},
                 memory_limit=None,
+                plugins=(_Mute(),),
                 silence_logs=logging.CRITICAL,
             )
             stack.enter_context(cluster)
@@ -93,7 +106,7 @@ def _await_worker(client: Client, address: str, patience_s: float) -> None:
         if time.monotonic() > deadline_s:
             raise BadInput(
                 f"the scheduler at {address} had no workers within {patience_s:g} s. "
-                f"Start some with `dask worker {address} --nworkers auto --nthreads 1`."
+                f"Start some with `dask worker {address} --nworkers=-1 --nthreads 1`."
             )
         time.sleep(0.1)
 

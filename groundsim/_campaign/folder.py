@@ -2,7 +2,6 @@
 
 import shlex
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
@@ -60,8 +59,8 @@ def write_results(folder: Path, name: str, scenario: Scenario, runs: int, journa
     rows = ([each.row.get(column) for column in columns] for each in journal.results())
     costs = ((each.seed, *each.cost) for each in journal.results())
     losses = [
-        _write(folder / "runs.csv", map(csv_line, chain([columns], rows))),
-        _write(folder / "costs.csv", map(csv_line, chain([("seed", *Cost._fields)], costs))),
+        _write(folder / "runs.csv", _lines(columns, rows)),
+        _write(folder / "costs.csv", _lines(("seed", *Cost._fields), costs)),
         write_junit(folder / "junit.xml", f"campaign.{name}", lambda: _checks(folder, journal, cut_short)),
     ]
     failed = tally.flown - tally.passed
@@ -107,6 +106,11 @@ def _checks(folder: Path, journal: Journal, cut_short: str) -> Iterator[Check]:
         yield Check(f"seed {result.seed}", result.row["reason"], repeat, result.cost.wall_s)
     if cut_short:
         yield Check("every case was flown", cut_short)
+
+
+def _lines(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> Iterator[bytes]:
+    yield csv_line(columns)
+    yield from map(csv_line, rows)
 
 
 def _write(path: Path, chunks: Iterable[bytes]) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from distributed import Status, Worker, get_worker
 from msgspec.structs import replace
 
 from groundsim._campaign.parcel import Parcel
@@ -29,11 +30,12 @@ def fly_seed(order: Order, seed: int) -> Result:
     """A refusal of the first seed is raised, as a mistake in the scenario. Any later one is that case's failure."""
     if source_digest() != order.source:
         raise BadInput("a worker has another version of Upspiral. Install the same one on every machine.")
-    started_s = time.perf_counter()
-    with tempfile.TemporaryDirectory(prefix="upspiral-case-") as folder:
+    started_s, worker = time.perf_counter(), get_worker()
+    # Dask clears a worker's own folder even after it was killed.
+    with tempfile.TemporaryDirectory(prefix="case-", dir=worker.local_directory) as folder:
         try:
             case = load_scenario(str(order.parcel.unpack(Path(folder))), [f"seed={seed}"])
-            row, cost = _flown(case, order.compare_plan, _abandonment())
+            row, cost = _flown(case, order.compare_plan, _abandonment(worker))
         except BadInput as refusal:
             row, cost = unflown_row(seed, str(refusal).replace(f"{folder}/", "")), Cost()
             if seed == order.first_seed:
@@ -58,10 +60,7 @@ def _flown(case: Scenario, compare_plan: bool, is_abandoned: Callable[[], bool])
         return row if days is None else with_plan(row, days), Cost(cpu_s, round(time.thread_time() - started_s, 3))
 
 
-def _abandonment() -> Callable[[], bool]:
+def _abandonment(worker: Worker) -> Callable[[], bool]:
     """Tells whether nobody waits any longer for the task of the calling thread. Dask cannot stop a thread itself."""
-    from distributed import Status, get_worker
-
-    worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
     return lambda: task.state == "cancelled" or worker.status in (Status.closing, Status.closed)

@@ -35,7 +35,7 @@ def drawn(scenario: Scenario) -> Scenario:
         epoch=scenario.epoch + timedelta(seconds=int(86400 * spreads.epoch_days * dice.of("epoch_days").random())),
         orbit=_orbit(dice, scenario.orbit, scenario.limits.perigee_floor_km),
         spacecraft=replace(craft, mass_kg=dice.near("mass_kg", craft.mass_kg, max(given(craft.dry_mass_kg), 0.1), 1e7)),
-        thrusters=[replace(each, isp_s=given(each.isp_s) * isp_scale) for each in scenario.thrusters],
+        thrusters=[replace(each, isp_s=round(given(each.isp_s) * isp_scale, 9)) for each in scenario.thrusters],
         errors=_errors(dice, scenario.errors, isp_scale),
         faults=[*scenario.faults, *_faults(spreads, scenario)],
     )
@@ -101,9 +101,9 @@ def _errors(dice: _Dice, errors: Errors, isp_scale: float) -> Errors:
         errors,
         thrust_bias=dice.near("thrust_fraction", errors.thrust_bias, -0.99, 1.0),
         onboard_isp_scale=errors.onboard_isp_scale / isp_scale,
-        od_position_m=min(od * errors.od_position_m, 1e5),
-        od_velocity_m_s=min(od * errors.od_velocity_m_s, 100.0),
-        pointing_deg=min(pointing * errors.pointing_deg, 30.0),
+        od_position_m=min(round(od * errors.od_position_m, 9), 1e5),
+        od_velocity_m_s=min(round(od * errors.od_velocity_m_s, 12), 100.0),
+        pointing_deg=min(round(pointing * errors.pointing_deg, 9), 30.0),
     )
 
 
