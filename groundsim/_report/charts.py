@@ -1,0 +1,101 @@
+"""Charts as plotly.js takes them. Their common layout is in assets/charts.js."""
+
+import base64
+import html
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from groundsim._report.thinning import Curve
+
+Json = dict[str, Any]
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, PURPLE, SKY, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
+INK, GREY = "#1f2933", "#8a94a0"
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, GREY)
+
+DAYS = "Days from the epoch"
+"""Charts with this x axis zoom together."""
+
+_LONGEST_LABEL = 100
+_BARS = 40
+
+
+@dataclass
+class Chart:
+    title: str
+    x_title: str
+    y_title: str
+    traces: list[Json] = field(default_factory=list)
+    shapes: list[Json] = field(default_factory=list)
+    x_axis: Json = field(default_factory=dict)
+    y_axis: Json = field(default_factory=dict)
+    layout: Json = field(default_factory=dict)
+    size: str = "half"  # or third, wide or tall
+
+    def line(self, curve: Curve, name: str, colour: str = BLUE, *, steps: bool = False, **style: object) -> None:
+        pen = {"color": colour, "width": 1.2, "shape": "hv" if steps else "linear"} | style
+        self._add(curve, name, mode="lines" if len(curve.x) > 1 else "markers", line=pen)
+
+    def dots(self, curve: Curve, name: str, colour: str = BLUE, notes: Sequence[str] = (), **style: object) -> None:
+        """`notes` are shown under the pointer, one for each dot."""
+        hover = {"hovertext": [label(note) for note in notes]} if notes else {}
+        self._add(curve, name, mode="markers", marker={"color": colour, "size": 5} | style, **hover)
+
+    def histogram(self, values: ArrayLike) -> None:
+        finite = np.asarray(values, float)
+        if (finite := finite[np.isfinite(finite)]).size:
+            alike = np.ptp(finite) <= 1e-6 * np.abs(finite).max()
+            counts, edges = np.histogram(finite.round(6) if alike else finite, 1 if alike else _BARS)
+            self._add(Curve(edges[:-1] + np.diff(edges) / 2, counts), "", type="bar", marker={"color": BLUE})
+
+    def limit(self, value: float, name: str = "", colour: str = RED, *, axis: str = "y") -> None:
+        """A line right across the chart. It is drawn once, however often it is asked for."""
+        along = "x" if axis == "y" else "y"
+        ends = {f"{axis}0": value, f"{axis}1": value, f"{along}ref": "paper", f"{along}0": 0, f"{along}1": 1}
+        pen = {"color": colour, "width": 1.2, "dash": "5px,4px"}
+        if (shape := {"type": "line", "line": pen, "name": name, "showlegend": bool(name)} | ends) not in self.shapes:
+            self.shapes.append(shape)
+
+    def figure(self) -> Json:
+        layout = {
+            "xaxis": {"title": {"text": label(self.x_title)}} | self.x_axis,
+            "yaxis": {"title": {"text": label(self.y_title)}} | self.y_axis,
+            "shapes": self.shapes,
+        }
+        return {"data": self.traces, "layout": layout | self.layout, "linked": self.x_title == DAYS}
+
+    def _add(self, curve: Curve, name: str, **keys: object) -> None:
+        if len(curve.x):
+            points = {"x": packed(curve.x), "y": packed(curve.y)}
+            self.traces.append(points | {"name": label(name), "showlegend": bool(name)} | keys)
+
+
+def log_axis() -> Json:
+    return {"type": "log", "minorloglabels": "complete", "nticks": 6}
+
+
+def drawn(charts: Iterable[Chart]) -> list[Chart]:
+    """Those that have something to show."""
+    return [chart for chart in charts if chart.traces]
+
+
+def packed(values: ArrayLike) -> Json:
+    """In single precision, which is finer than any screen."""
+    with np.errstate(over="ignore"):
+        return {"dtype": "f4", "bdata": base64.b64encode(np.asarray(values, "<f4").tobytes()).decode()}
+
+
+def label(text: str) -> str:
+    """plotly reads tags and links in its labels, unless they are escaped."""
+    return html.escape(shortened(text, _LONGEST_LABEL), quote=False)
+
+
+def shortened(text: str, longest: int) -> str:
+    """With what cannot be printed, such as the stray bytes of a file's name, replaced."""
+    text = text if len(text) <= longest else f"{text[: longest - 1]}…"
+    return "".join(each if each.isprintable() else " " if each.isspace() else "\ufffd" for each in text)

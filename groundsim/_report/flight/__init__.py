@@ -1,0 +1,1 @@
+"""The report of one flight, or of two laid over each other."""
