@@ -62,6 +62,7 @@ class _Summary(msgspec.Struct):
     percentiles: dict[str, dict[str, float]] = {}
     limits: dict[str, _Worst] = {}
     failures: list[_Failure] = []
+    lost: list[str] = []
 
 
 def campaign_page(folder: Path) -> Page:
@@ -83,7 +84,8 @@ def _verdict(summary: _Summary) -> Verdict:
         "Median time": number(summary.percentiles.get("flight_days", {}).get("p50"), ",.2f", "days"),
         "Median propellant": number(summary.percentiles.get("propellant_kg", {}).get("p50"), ",.2f", "kg"),
     }
-    return Verdict(_TONES.get(summary.outcome, "warn"), summary.outcome.capitalize(), sentence(summary.reason), figures)
+    reason = " ".join(map(sentence, [summary.reason, *(f"lost {each}" for each in summary.lost)]))
+    return Verdict(_TONES.get(summary.outcome, "warn"), summary.outcome.capitalize(), reason, figures)
 
 
 def _margins(summary: _Summary, cases: dict[str, Array]) -> Section:
@@ -93,8 +95,11 @@ def _margins(summary: _Summary, cases: dict[str, Array]) -> Section:
             worst = math.nan if found.worst is None else found.worst
             rows.append(limit_row(Margin(name, worst, found.limit, math.nan), str(found.seed)))
             chart = Chart(title_of(name), f"Each run's worst, {LIMITS[name].unit}", "Runs", size="third")
-            if np.any(cases[f"worst_{name}"]):
-                chart.histogram(cases[f"worst_{name}"])
+            values = cases[f"worst_{name}"]
+            if (values := values[np.isfinite(values)]).any():
+                chart.histogram(values)
+                low, high = min(float(values.min()), found.limit), max(float(values.max()), found.limit)
+                chart.x_axis = {"range": [low - 0.05 * (high - low), high + 0.05 * (high - low)]} if high > low else {}
             chart.limit(found.limit, "limit", axis="x")
             charts.append(chart)
     table = Table("The worst of any run", COLUMNS.format("Seed"), rows)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from groundsim._report.thinning import Curve
+from groundsim._report.thinning import BINS, Curve
 
 Json = dict[str, Any]
 
@@ -21,8 +21,11 @@ PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, GREY)
 DAYS = "Days from the epoch"
 """Charts with this x axis zoom together."""
 
+ELEMENTS = {"a_km": ("Semi-major axis", "km"), "e": ("Eccentricity", "e"), "i_deg": ("Inclination", "deg")}
+"""The titles and y axes of those that a reference has."""
+
 _LONGEST_LABEL = 100
-_BARS = 40
+_MOST_BARS = 40
 
 
 @dataclass
@@ -38,7 +41,11 @@ class Chart:
     size: str = "half"  # or third, wide or tall
 
     def line(self, curve: Curve, name: str, colour: str = BLUE, *, steps: bool = False, **style: object) -> None:
-        pen = {"color": colour, "width": 1.2, "shape": "hv" if steps else "linear"} | style
+        pen = {
+            "color": colour,
+            "width": 0.7 if len(curve.x) > BINS else 1.3,
+            "shape": "hv" if steps else "linear",
+        } | style
         self._add(curve, name, mode="lines" if len(curve.x) > 1 else "markers", line=pen)
 
     def dots(self, curve: Curve, name: str, colour: str = BLUE, notes: Sequence[str] = (), **style: object) -> None:
@@ -49,9 +56,12 @@ class Chart:
     def histogram(self, values: ArrayLike) -> None:
         finite = np.asarray(values, float)
         if (finite := finite[np.isfinite(finite)]).size:
+            bars = min(max(round(2.0 * finite.size**0.5), 5), _MOST_BARS)
             alike = np.ptp(finite) <= 1e-6 * np.abs(finite).max()
-            counts, edges = np.histogram(finite.round(6) if alike else finite, 1 if alike else _BARS)
-            self._add(Curve(edges[:-1] + np.diff(edges) / 2, counts), "", type="bar", marker={"color": BLUE})
+            counts, edges = np.histogram(finite.round(6) if alike else finite, 1 if alike else bars)
+            marker = {"color": BLUE, "line": {"color": BLUE, "width": 1}}  # keeps a narrow bar in sight
+            self._add(Curve(edges[:-1] + np.diff(edges) / 2, counts), "", type="bar", marker=marker)
+            self.y_axis = {"dtick": 1} if counts.max() < 6 else {}
 
     def limit(self, value: float, name: str = "", colour: str = RED, *, axis: str = "y") -> None:
         """A line right across the chart. It is drawn once, however often it is asked for."""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import msgspec
 
-from groundsim._report.charts import PALETTE, Chart, drawn
+from groundsim._report.charts import PALETTE, Chart, drawn, log_axis
 from groundsim._report.events import event_table, read_events
 from groundsim._report.page import Page, Row, Section, Table, Tone, Verdict, number, sentence
 from groundsim._report.reading import columns, name_of, records, summary_as
@@ -82,13 +82,13 @@ class _Violation(msgspec.Struct):
 
 def soak_page(folder: Path) -> Page:
     summary, transfers = summary_as(_Summary, folder), records(_Transfer, folder / "transfers.csv")
-    faults = Table("Faults that struck", "Kind|>Count", [Row((kind, f"{n:,}")) for kind, n in summary.faults.items()])
+    faults = ", ".join(f"{count:,} {kind}" for kind, count in summary.faults.items()) or "none"
     events = event_table("The latest events", read_events(folder))
     sections = [
         _checks(summary, records(_Violation, folder / "violations.csv")),
         Section("Resources", "", _charts(folder, _RESOURCES, {"rangemode": "tozero"})),
         Section("Transfers", "", _charts(folder, _ORBIT, {}), [_transfers(transfers)]),
-        Section("Faults and events", tables=[faults, events] if summary.faults else [events]),
+        Section("Faults and events", f"Faults that struck: {faults}.", tables=[events]),
     ]
     subtitle = f'Soak of {summary.years_asked:g} years, with the fault mix "{summary.fault_mix}"'
     return Page(name_of(folder), subtitle, [_verdict(summary)], sections)
@@ -127,6 +127,8 @@ def _charts(folder: Path, wanted: _Charts, y_axis: dict[str, str]) -> list[Chart
     samples = columns(folder / "samples.csv", ["day", *(name for lines in wanted.values() for name in lines)])
     charts = [Chart(title, "Years from the epoch", unit, y_axis=y_axis) for title, unit in wanted]
     for chart, lines in zip(charts, wanted.values()):
+        if "worst_latency_ms" in lines:  # a wait for a re-plan is hundreds of times the median
+            chart.y_axis = log_axis()
         for colour, (name, legend) in zip(PALETTE, lines.items()):
             chart.line(thinned(samples["day"] / _YEAR_DAYS, samples[name]), legend, colour)
     return drawn(charts)

@@ -4,7 +4,7 @@ import numpy as np
 
 from flightsw.messages import NextBurn
 from groundsim._formats.utc import utc_text
-from groundsim._report.charts import BLUE, DAYS, GREY, INK, ORANGE, SKY, Chart, Json, shortened
+from groundsim._report.charts import BLUE, DAYS, ELEMENTS, GREY, INK, ORANGE, SKY, Chart, Json, shortened
 from groundsim._report.events import TONES
 from groundsim._report.page import Row, Tone, counted, number, sentence
 from groundsim._report.thinning import Curve
@@ -17,7 +17,6 @@ _STALE_S = 5.0  # the flight app publishes at least each second
 _LONGEST_TEXT = 500
 _MODES: dict[str, Tone] = {"safe": "bad", "probing": "bad", "raising": "warn", "inhibited": "warn", "arrived": "good"}
 _RESULTS: dict[str, Tone] = {"done": "good", "arrived": "good", "queued": "warn", "refused": "bad", "failed": "bad"}
-_ELEMENTS = {"a_km": ("Semi-major axis", "km"), "e": ("Eccentricity", "e"), "i_deg": ("Inclination", "deg")}
 
 
 def view_of(brief: Brief, heard: Heard, now_s: float, ending: Ending | None = None) -> Json:
@@ -99,7 +98,7 @@ def _order(order: Ordered) -> Row:
 def _charts(heard: Heard) -> dict[str, Chart]:
     charts = {"plane": _in_plane(heard)}
     days = np.array([sample.t_s for sample in heard.history]) / DAY_S
-    for name, (title, unit) in _ELEMENTS.items():
+    for name, (title, unit) in ELEMENTS.items():
         chart = charts[name] = Chart(title, DAYS, unit)
         if reference := heard.reference:
             ahead = Curve(np.array(reference.points_s) / DAY_S, np.array(getattr(reference, name)))

@@ -39,7 +39,7 @@ function drawProjected(element, { data, layout }) {
     };
   });
   const radius = layout.meta.earth_km;
-  const earth = { type: "circle", x0: -radius, x1: radius, y0: -radius, y1: radius, fillcolor: EARTH, line: { width: 0 }, layer: "below" };
+  const earth = { type: "circle", x0: -radius, x1: radius, y0: -radius, y1: radius, fillcolor: EARTH, line: { width: 0 }, layer: "between" };
   const xaxis = { title: { text: "km, as seen from 27 deg north. With WebGL this view can be turned." } };
   const yaxis = { title: { text: "km" }, scaleanchor: "x" };
   return drawChart(element, { data: flat, layout: { xaxis, yaxis, shapes: [earth] } });

@@ -10,11 +10,10 @@ from flightsw.messages import Command, MeanPath, Tick, Vector
 from groundsim._errors import BadInput
 from groundsim._faults.timeline import Timeline
 from groundsim._replay.reading import Recorded
+from groundsim._report.charts import ELEMENTS
 from groundsim._report.thinning import Curves
 from groundsim._run.stored import StoredRun
 from groundsim._truth.constants import DAY_S
-
-ELEMENTS = ("a_km", "e", "i_deg")
 
 
 class Onboard:

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from groundsim._report.charts import DAYS, GREY, INK, ORANGE, RED, Chart, Json, drawn, label, log_axis, packed
+from groundsim._report.charts import DAYS, ELEMENTS, GREY, INK, ORANGE, RED, Chart, Json, drawn, label, log_axis, packed
 from groundsim._report.flight.flown import Flown
 from groundsim._report.flight.spiral import COAST, SHADOW, THRUST
 from groundsim._report.page import Row, Section, Table, number
 from groundsim._report.thinning import Array, Curve
-from groundsim._scenario.schema import EARTH_KM, GEO_KM, given
+from groundsim._scenario.schema import EARTH_KM, GEO_KM
 from groundsim._truth.constants import DAY_S
-
-ELEMENT_AXES = {"a_km": ("Semi-major axis", "km"), "e": ("Eccentricity", "e"), "i_deg": ("Inclination", "deg")}
 
 _NEAR_RING_KM = 10_000.0
 _CIRCLE = np.linspace(0.0, 2.0 * np.pi, 181)
@@ -43,19 +41,21 @@ def spiral(flights: Sequence[Flown]) -> Section:
 
 
 def elements(flights: Sequence[Flown]) -> Section:
-    charts = [Chart(title, DAYS, unit) for title, unit in ELEMENT_AXES.values()]
+    charts = [Chart(title, DAYS, unit) for title, unit in ELEMENTS.values()]
     mass = Chart("Mass", DAYS, "kg")
     for flight in flights:
-        for name, chart in zip(ELEMENT_AXES, charts):
+        is_whole = flight.summary.outcome == "arrived"  # or else the rest of the way would dwarf what was flown
+        for name, chart in zip(ELEMENTS, charts):
             flight.line(chart, flight.track.curves[name], "true", width=1.6)
             if first := flight.onboard.first_reference:
-                path = Curve(np.array(first.t_s) / DAY_S, np.array(getattr(first, name)))
+                days = np.array(first.t_s) / DAY_S
+                shown = days if is_whole else np.unique(np.minimum(days, flight.summary.flight_days))
+                path = Curve(shown, np.interp(shown, days, getattr(first, name)))
                 flight.line(chart, path, "first reference", 1, dash="6px,3px")
             flight.line(chart, flight.onboard.curves[name], "reference in force", 2, dash="2px,3px", width=1.6)
-            if (wanted := getattr(flight.summary.target, name)) is not None:
+            if is_whole and (wanted := getattr(flight.summary.target, name)) is not None:
                 chart.limit(wanted, "target", GREY)
-        flight.line(mass, flight.track.curves["mass_kg"], "true", width=1.6)
-        mass.limit(given(flight.scenario.spacecraft.dry_mass_kg), "dry")
+        flight.line(mass, flight.track.curves["mass_kg"], width=1.6)
     note = "The true elements are osculating. "
     if any(flight.onboard.first_reference for flight in flights):
         note += "The references are mean: the planner's averaged optimum, as first solved and as each re-plan mends it."

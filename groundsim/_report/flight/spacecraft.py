@@ -18,11 +18,11 @@ def steering(flights: Sequence[Flown]) -> Section:
     for flight in flights:
         curves, limits = flight.track.curves, flight.scenario.limits
         for pen, (name, chart) in enumerate(zip(_ANGLES, angles)):
-            flight.line(chart, curves[name], width=0.7)
+            flight.line(chart, curves[name])
             for when, close_up in zip(CLOSE_UPS, close_ups):
                 if flight.summary.flight_days >= _FEWEST_CLOSE_UP_DAYS:
                     flight.dots(close_up, flight.track.close_up(when)[name], _ANGLES[name], pen, size=3)
-        flight.line(slew, curves["slew_deg_h"], f"in the {limits.slew_frame} frame", width=0.7)
+        flight.line(slew, curves["slew_deg_h"], f"in the {limits.slew_frame} frame")
         if limits.slew_deg_h:
             slew.limit(limits.slew_deg_h, "limit")
     note = "Angles are those while firing: in plane from the transverse direction, positive outwards; "
@@ -38,7 +38,7 @@ def power(flights: Sequence[Flown]) -> Section:
     battery = Chart("Usable charge in the battery, at each tick", DAYS, "Wh", y_axis={"rangemode": "tozero"})
     notes = []
     for flight in flights:
-        flight.line(thrust, flight.track.curves["thrust_n"], steps=True, width=0.7)
+        flight.line(thrust, flight.track.curves["thrust_n"], steps=True)
         flight.line(daily, flight.track.duty_percent(), steps=True)
         if flight.scenario.environment.radiation:
             flight.line(arrays, flight.onboard.curves["power_percent"])
@@ -46,7 +46,7 @@ def power(flights: Sequence[Flown]) -> Section:
         else:
             left = "The arrays do not degrade in this scenario."
         if has_battery := flight.scenario.power and flight.scenario.power.battery_wh:
-            flight.line(battery, flight.onboard.curves["battery_wh"], width=0.7)
+            flight.line(battery, flight.onboard.curves["battery_wh"])
         notes.append(flight.named(left if has_battery else f"{left} There is no battery."))
     return Section("Power", " ".join(notes), drawn([thrust, daily, arrays, battery]))
 
@@ -62,9 +62,9 @@ def attitude(flights: Sequence[Flown]) -> Section:
             notes.append(flight.named("The scenario has no [attitude] table, so there are no wheels."))
             continue
         for pen in range(len(body.wheel_axes)):
-            flight.line(wheels, curves[f"wheel {pen + 1}"], f"wheel {pen + 1}", pen, width=0.9)
-        flight.line(panels, curves["panel_deg"], width=0.9)
-        flight.line(rate, curves["body_rate_deg_h"], width=0.9)
+            flight.line(wheels, curves[f"wheel {pen + 1}"], f"wheel {pen + 1}", pen)
+        flight.line(panels, curves["panel_deg"])
+        flight.line(rate, curves["body_rate_deg_h"])
         wheels.limit(body.wheel_limit_rpm, "limit")
         wheels.limit(-body.wheel_limit_rpm)
         panels.limit(body.panel_limit_deg, "limit")
