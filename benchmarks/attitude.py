@@ -15,7 +15,8 @@ from validation.attitude_rig import PERIGEE, Rig
 from validation.suite import Table
 
 _PEER_SPAN_S = 3 * 86400.0
-_LOOP_HOURS = 720
+_LOOP_DAYS = 30
+_TIMES_FASTER = 30
 _SETTLED_DAY = 20.0
 
 
@@ -36,8 +37,8 @@ def _loop_pace() -> float:
     rig, axis = Rig(start=PERIGEE), (0, 1, 0)
     rig.hold(3600, axis, firing=False)
     started_s = time.process_time()
-    for _ in range(_LOOP_HOURS):
-        rig.hold(3600, axis, firing=False)
+    for _ in range(_LOOP_DAYS):
+        rig.hold(86400, axis, firing=False)
     return (rig.truth.t_s - 3600) / (time.process_time() - started_s)
 
 
@@ -60,11 +61,10 @@ def main() -> int:
     ours, theirs = days * 86400 / cpu_s, _PEER_SPAN_S / peer["cpu_s"]
     table.row("Basilisk: orbit, four wheels and feedback", f"{theirs:,.0f} simulated s per CPU s")
     alone = _loop_pace()
-    table.row(
-        "The same work here", f"{alone / theirs:.1f} times; {alone:,.0f}", "at least 10 times", alone >= 10 * theirs
-    )
+    table.row("The same work here", f"{alone / theirs:.1f} times; {alone:,.0f}")
     measured = f"{ours / theirs:.1f} times; {cpu_s:.1f} CPU s, {seconds:.1f} s in all"
-    table.row("The whole mission, planning and recording too", measured, "at least 10 times", ours >= 10 * theirs)
+    target = f"at least {_TIMES_FASTER} times"
+    table.row("The whole mission, planning and recording too", measured, target, ours >= _TIMES_FASTER * theirs)
     measured = f"{early_mb:.0f} MB on day {_SETTLED_DAY:g}, {late_mb:.0f} MB on day {6 * _SETTLED_DAY:g}"
     table.row("Memory of all its processes", measured, "flat, within 5 %", late_mb <= 1.05 * early_mb)
     return table.status

@@ -32,15 +32,19 @@ class Sensors:
         self._hardware, self._seed, self._pointing_deg = hardware, seed, pointing_deg
         x, y, z = np.random.default_rng([seed, _BIAS_STREAM]).standard_normal(3).tolist()
         self._bias_rad_s = scaled(math.radians(hardware.gyro_bias_deg_h) / HOUR_S, (x, y, z))
-        self._days, self._wander = (0, 0), draw_wander(seed, pointing_deg, 0, 0)
+        self._last_day, self._wander = 0, draw_wander(seed, pointing_deg, 0, 0)
+        self._bits = np.random.PCG64([seed, _NOISE_STREAM])
+        self._origin = self._bits.state
 
     def errors(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
         """A row for the start of each step between these times."""
-        if (days := (int(times_s[0] / DAY_S), int(times_s[-1] / DAY_S))) != self._days:
-            self._days, self._wander = days, draw_wander(self._seed, self._pointing_deg, *days)
+        first_day, last_day = int(times_s[0] / DAY_S), int(times_s[-1] / DAY_S)
+        if last_day > self._last_day or first_day < self._wander.first_day:
+            self._last_day, self._wander = last_day, draw_wander(self._seed, self._pointing_deg, first_day, last_day)
         tracker_rad = math.radians(self._hardware.tracker_arcsec / 3600)
         gyro_rad_s = math.radians(self._hardware.gyro_deg_sqrt_h) / math.sqrt(HOUR_S * self._hardware.step_s)
-        bits = np.random.PCG64([self._seed, _NOISE_STREAM, round(times_s[0] * 1e6)])
+        self._bits.state = self._origin
+        bits = self._bits.advance(round(times_s[0] * 1e6))  # a draw for each microsecond, of which a step takes few
         levels = bits.random_raw(3 * len(times_s) // 2).view(np.uint16)  # six for each step
         return _drawn(_QUANTILES, levels, times_s, self._wander, tracker_rad, gyro_rad_s, self._bias_rad_s)
 

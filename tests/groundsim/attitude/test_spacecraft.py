@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from scipy.spatial.transform import Rotation
+from scipy.stats import kstest
 
 from flightsw._attitude.agility import agility_of
 from flightsw._attitude.path import ROUNDING_SHARE
@@ -197,3 +198,22 @@ def test_sensor_errors_have_the_stated_sizes() -> None:
     errors = Sensors(replace(HARDWARE, step_s=0.25), 0, 0).errors(np.arange(20001) / 4)
     assert np.degrees(errors[:, :3].std(0)) * 3600 == approx(10, rel=0.03)
     assert np.degrees(errors[:, 3:].std(0)) * 0.25 * math.sqrt(4 * 3600) == approx(0.003, rel=0.03)
+
+
+def test_sensor_noise_is_gaussian_and_white_and_no_stretch_repeats_another() -> None:
+    sensors = Sensors(HARDWARE, 0, 0)
+    first, second = sensors.errors(np.arange(20001.0)), sensors.errors(20000 + np.arange(20001.0))
+    assert kstest(np.degrees(first[:, :3].ravel()) * 360, "norm").pvalue > 0.01
+    assert abs(np.corrcoef(np.hstack([first[1:], first[:-1], second[1:]]).T) - np.eye(18)).max() < 0.03
+
+
+def test_a_profile_of_days_is_flown_as_its_hours_would_be() -> None:
+    whole, hourly = Rig(), Rig()
+    angles = np.radians(40) * np.arange(61)
+    axes = np.column_stack([np.cos(angles), np.sin(angles), np.full(61, 0.3)])
+    rows = whole.fly([3600] * 60, axes)
+    for hour in range(60):
+        hourly.fly([3600], axes[hour : hour + 2])
+    assert np.diff(rows["t_s"]).min() > 0 and np.diff(rows["t_s"]).max() <= 300 + 1e-9
+    assert whole.craft.peaks.axis_error_deg < 0.05 and whole.craft.peaks.panel_error_deg < 15
+    assert math.dist(whole.truth.position_km, hourly.truth.position_km) < 1.0  # the thrust moves it by thousands

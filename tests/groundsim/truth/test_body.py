@@ -2,10 +2,15 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
+from scipy.spatial.transform import Rotation
 
+from flightsw.messages import Vector
 from groundsim._truth.body import RPM_PER_RAD_S, Spin, body_of, rotors_at_rest, spun, wheel_rad_s
 from groundsim._truth.constants import EARTH_GM_KM3_S2
+from groundsim._truth.quaternions import attitude_of, turned
 from groundsim._truth.torques import Levers, natural_n_m, propulsive_n_m, surroundings_at, survey
 from groundsim._truth.vectors import ZERO
 from groundsim._truth.world import Truth
@@ -64,3 +69,14 @@ def test_sunlight_pushes_on_the_centre_of_pressure_except_in_shadow() -> None:
 def test_the_engine_and_the_jets_stop_at_the_end_of_their_range() -> None:
     assert propulsive_n_m(LEVERS, 2.0, ZERO, ZERO) == approx((0, 0, -0.02))
     assert propulsive_n_m(LEVERS, 2.0, (0.0, -0.01, math.inf), (-5.0, 0.0, 0.0)) == approx((-0.1, 0.04, 0))
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=50)
+@given(st.tuples(*[st.floats(-math.pi, math.pi)] * 3), st.tuples(*[st.floats(-0.1, 0.1)] * 3))
+def test_quaternions_agree_with_scipy(large_rad: Vector, small_rad: Vector) -> None:
+    start = Rotation.from_rotvec(large_rad)
+    attitude = attitude_of(start.as_matrix().T)
+    assert (start.inv() * rotation_of(attitude)).magnitude() < 1e-12
+    after = turned(attitude, small_rad)
+    assert ((start * Rotation.from_rotvec(small_rad)).inv() * rotation_of(after)).magnitude() < 1e-12
+    assert math.hypot(*after) == approx(1, abs=1e-12)
