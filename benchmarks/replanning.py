@@ -46,7 +46,7 @@ def beside_ipopt(table: Table) -> float:
     assert plan is not None and reference is not None
     sketch = sketch_of(request, reference, cycle_s(request, plan.arrival_s)[1])
     problem, primer = cycle_problem(request, reference, sketch)
-    guess = problem.recourse(best_course(problem, sketch, problem.costate))
+    guess = problem.recourse(best_course(problem, sketch))
     question = {
         "longitude_rad": sketch.longitude_rad.tolist(),
         "states": guess.states[:, :BATTERY].tolist(),

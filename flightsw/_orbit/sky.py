@@ -22,7 +22,9 @@ class Sky(NamedTuple):
 
 @kernel
 def sky_at(model: Model, t_s: float) -> Sky:
-    return Sky(sun_km(model, t_s), moon_km(model, t_s) if model.sun_moon else (0.0, 0.0, 0.0))
+    """A body that the model has no use for is left at the origin."""
+    sun = sun_km(model, t_s) if model.sun_moon or model.shadow else (0.0, 0.0, 0.0)
+    return Sky(sun, moon_km(model, t_s) if model.sun_moon else (0.0, 0.0, 0.0))
 
 
 @kernel

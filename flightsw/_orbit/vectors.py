@@ -80,4 +80,7 @@ def turn_towards(u: Vec3, v: Vec3, most_rad: float) -> Vec3:
 @kernel
 def slerp(u: Vec3, v: Vec3, fraction: float) -> Vec3:
     """The point `fraction` of the way along the great circle from `u` to `v`."""
-    return turn_towards(u, v, fraction * angle_between(u, v))
+    if fraction <= 0.0 or fraction >= 1.0:
+        return u if fraction <= 0.0 else v
+    turn_rad = fraction * angle_between(u, v)
+    return unit(combine(math.cos(turn_rad), u, math.sin(turn_rad), heading(u, v)))

@@ -50,7 +50,7 @@ class Agility:
 
     def most_change_rad_s(self, t_s: Array) -> Array:
         """Of the axis's rate at each inner knot, which the attitude control spreads over the shorter interval."""
-        return self.acceleration * np.minimum(np.diff(t_s)[:-1], np.diff(t_s)[1:])
+        return self.acceleration * np.minimum(t_s[1:-1] - t_s[:-2], t_s[2:] - t_s[1:-1])
 
 
 def _nearest_sun_sine(model: Model, t_s: Array, axis: Array) -> Array:

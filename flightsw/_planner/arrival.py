@@ -79,7 +79,7 @@ class Arrival:
         sketch = sketch_of(request, reference, request.state.t_s + span_s)
         price = float(sketch.price[-1] if priced else np.linalg.norm(sketch.primer, axis=1).mean() / HURRY)
         costate = end_costate(request.model, reference, reference.t_s[-1], sketch.longitude_rad[-1]) / price
-        course = best_course(problem_of(request, costate, 1.0, reference.blend.softness), sketch, costate)
+        course = best_course(problem_of(request, costate, 1.0, reference.blend.softness), sketch)
         return Approach(course.controls, sketch.t_s, costate)
 
     def solve(self, approach: Approach) -> Landing | None:

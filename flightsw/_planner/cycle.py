@@ -29,7 +29,7 @@ def plan_cycle(request: Request, reference: Reference, until_s: float) -> tuple[
     """The schedule to about `until_s`, and the SQP steps that it took."""
     sketch = sketch_of(request, reference, until_s)
     problem, primer = cycle_problem(request, reference, sketch)
-    course = best_course(problem, sketch, problem.costate)
+    course = best_course(problem, sketch)
     progress_km_s = primer * float(course.pushes_km_s @ np.maximum(course.controls.throttle, 0.1))
     solver = Solver(Keepout(request, math.inf, primer), _ENOUGH * progress_km_s)
     solution = solver.clear(problem, solver.free(problem, course, np.zeros(len(problem.weights))))

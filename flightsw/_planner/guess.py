@@ -13,7 +13,7 @@ from flightsw._planner.agility import turns_rad
 from flightsw._planner.averaged import COSTATE, PRICE, WIDTH
 from flightsw._planner.problem import Course, Problem
 from flightsw._planner.sphere import normalised, smoothed
-from flightsw._planner.transcription import Controls
+from flightsw._planner.transcription import TIME, Controls
 
 _SPACING_RAD = math.tau / 48.0
 _SHORTEST_S = 240.0  # low orbits get fewer nodes to keep this far apart, down to half as many
@@ -41,24 +41,23 @@ class Sketch(NamedTuple):
         return Controls(self.longitude_rad, normalised(self.primer), throttle, self.orbit_frame)
 
 
-def best_course(problem: Problem, sketch: Sketch, costate: Array) -> Course:
-    """Of the primer vector smoothed over several times, the one that does most for `costate` under the slew limit.
+def best_course(problem: Problem, sketch: Sketch) -> Course:
+    """Of the primer vector smoothed over several times, the one that pushes most along it under the slew limit.
 
     A tight limit has many local optima, which differ in how often the axis goes round; this picks among them.
     """
     controls = sketch.controls(problem.softness)
-    candidates, most_rad = [controls], problem.most_turn_rad(controls, sketch.t_s)
-    if (turns_rad(controls.axis) > most_rad).any():
-        weighted = sketch.primer * (0.05 + np.convolve(controls.throttle, [0.5, 0.5]))[:, None]
-        for smoothing_rad in _SMOOTHING_RAD:
-            memory = np.exp(-most_rad / smoothing_rad)
-            candidates.append(controls._replace(axis=normalised(smoothed(weighted, memory))))
-
-    def merit(course: Course) -> float:
-        spent = problem.price * course.pushes_km_s @ course.controls.throttle
-        return float(costate @ (course.states[-1] - problem.start) + spent) if course.cost < math.inf else math.inf
-
-    return min((problem.course(candidate, sketch.t_s) for candidate in candidates), key=merit)
+    plain, most_rad = problem.course(controls, sketch.t_s), problem.most_turn_rad(controls, sketch.t_s)
+    if not (turns_rad(controls.axis) > most_rad).any():
+        return plain
+    t_s = plain.states[:, TIME] if plain.cost < math.inf else sketch.t_s
+    pushes = plain.pushes_km_s if plain.cost < math.inf else np.diff(t_s)
+    weighted = sketch.primer * (0.05 + np.convolve(controls.throttle, [0.5, 0.5]))[:, None]
+    worth = sketch.primer * np.convolve(controls.throttle * pushes, [0.5, 0.5])[:, None]
+    axes = (normalised(smoothed(weighted, np.exp(-most_rad / smoothing_rad))) for smoothing_rad in _SMOOTHING_RAD)
+    candidates = [plain.controls, *(problem.limited(controls._replace(axis=axis), t_s) for axis in axes)]
+    best = max(candidates, key=lambda candidate: float(np.vdot(worth, candidate.axis)))
+    return plain if best is plain.controls else problem.flown(best)
 
 
 @kernel

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -63,11 +64,11 @@ class Problem:
     conditions: tuple[Condition, ...] = ()
     throttle_bounds: tuple[Array, Array] | None = None
 
-    @property
+    @cached_property
     def weights(self) -> Array:
         return np.concatenate([np.empty(0), *(condition.weights for condition in self.conditions)])
 
-    @property
+    @cached_property
     def one_sided(self) -> Array:
         """1 for each value that may be positive, else 0."""
         sides = (np.full(len(condition.weights), condition.one_sided) for condition in self.conditions)
@@ -81,12 +82,17 @@ class Problem:
         return np.minimum(self.agility.most_turn_rad(self.model, t_s, controls.axis, frame_turn_rad), _MOST_TURN_RAD)
 
     def course(self, controls: Controls, t_s: Array) -> Course:
-        """Fly the controls behind a rate limiter, which takes the nodes' times to be `t_s`."""
+        return self.flown(self.limited(controls, t_s))
+
+    def limited(self, controls: Controls, t_s: Array) -> Controls:
+        """Behind a rate limiter, which takes the nodes' times to be `t_s`."""
         axis = controls.axis.copy()
         if self.axis is not None:
             axis[0] = self.axis
         most_rad, most_change_rad_s = self.most_turn_rad(controls, t_s), self.agility.most_change_rad_s(t_s)
-        controls = controls._replace(axis=limited(axis, np.diff(t_s), most_rad, most_change_rad_s))
+        return controls._replace(axis=limited(axis, np.diff(t_s), most_rad, most_change_rad_s))
+
+    def flown(self, controls: Controls) -> Course:
         states, pushes = simulate(self.model, self.start, controls)
         if not (np.isfinite(states[-1]).all() and states[-1, MASS] > 0.0 and (np.diff(states[:, TIME]) > 0.0).all()):
             return Course(controls, states, pushes, np.full(len(self.weights), math.nan), math.inf)

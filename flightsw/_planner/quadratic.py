@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from flightsw._orbit.vectors import Array
 from flightsw._planner.problem import Course, Problem
+from flightsw._planner.sensitivity import CONTROLS, END, START, THROTTLE, linearise, sweep
 from flightsw._planner.sphere import Path, path_of
-from flightsw._planner.transcription import CONTROLS, END, MASS, START, THROTTLE, linearise, sweep
+from flightsw._planner.transcription import MASS
 
 _IDLE = 0.02  # an idle engine is steered as if at this throttle, so that it points where it would be worth lighting
 _FLOOR = 0.02  # of each curvature, relative to what thrust is worth
@@ -35,7 +36,7 @@ def quadratic_of(problem: Problem, course: Course, prices: Array, damping: float
     """`prices` are the conditions' multipliers. `damping` adds to the curvature, relative to what thrust is worth."""
     path, throttle, pushes = path_of(course.controls.axis), course.controls.throttle, course.pushes_km_s
     cost, rows = _sensitivities(problem, course, path)
-    lagrangian = cost + np.tensordot(prices, rows, 1)
+    lagrangian = cost + (prices @ rows.reshape(len(rows), cost.size)).reshape(cost.shape)
     softening = problem.price * problem.softness * pushes * (2.0 * throttle - 1.0)
 
     # An interval's thrust is worth the length of its primer vector times its velocity change.
@@ -66,7 +67,7 @@ def quadratic_of(problem: Problem, course: Course, prices: Array, damping: float
 
 def _sensitivities(problem: Problem, course: Course, path: Path) -> tuple[Array, Array]:
     """Of the cost, and of each condition, by each interval's controls."""
-    jacobians = linearise(problem.model, course.states, course.controls, path.tangents)
+    jacobians = linearise(problem.model, course.states, course.controls, path)
     final = problem.costate.copy()
     final[MASS] -= problem.price * problem.model.exhaust_km_s / course.states[-1, MASS]
     rows = [

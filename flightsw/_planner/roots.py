@@ -7,22 +7,29 @@ import numpy as np
 
 from flightsw._orbit.vectors import Array
 
+Residual = Callable[[Array], Array]
+
 _Solution = TypeVar("_Solution")
 _DIFFERENCE = 2e-6
 _LONGEST_STEP = 0.5
 
 
-def find_root(residual: Callable[[Array], Array], guess: Array, tolerance: float, most_jacobians: int) -> Array | None:
-    """Levenberg-Marquardt on unknowns of order one. Broyden's update stands in for the Jacobian while it serves."""
+def find_root(
+    residual: Residual, guess: Array, tolerance: float, most_jacobians: int, rough: Residual | None = None
+) -> Array | None:
+    """Levenberg-Marquardt on unknowns of order one. Broyden's update stands in for the Jacobian while it serves.
+
+    A root is the last point at which the residual was called. `rough`, a cheap likeness of the residual, gives a
+    Jacobian to try first.
+    """
     x, r, damping = guess, residual(guess), 1e-6
-    for _ in range(most_jacobians):
+    for function in ([rough] if rough else []) + [residual] * most_jacobians:
         if not np.isfinite(r).all() or np.abs(r).max() < tolerance:
             break
-        jacobian = np.column_stack([residual(x + step) - r for step in _DIFFERENCE * np.eye(len(x))]) / _DIFFERENCE
-        if not np.isfinite(jacobian).all():
-            break
-        fresh = True
-        while np.abs(r).max() >= tolerance:
+        fresh = function is residual
+        here = r if fresh else function(x)
+        jacobian = np.column_stack([function(x + step) - here for step in _DIFFERENCE * np.eye(len(x))]) / _DIFFERENCE
+        while np.isfinite(jacobian).all() and np.abs(r).max() >= tolerance:
             normal = jacobian.T @ jacobian + (damping * float(r @ r) + 1e-14) * np.eye(len(x))
             step = -np.linalg.lstsq(normal, jacobian.T @ r)[0]
             step *= _LONGEST_STEP / max(_LONGEST_STEP, np.abs(step).max())
@@ -37,6 +44,8 @@ def find_root(residual: Callable[[Array], Array], guess: Array, tolerance: float
                 break
             elif (damping := max(8.0 * damping, 0.1)) > 1e7:
                 return None
+        if fresh and not np.isfinite(jacobian).all():
+            break
     return x if np.abs(r).max() < tolerance else None
 
 

@@ -28,6 +28,7 @@ from flightsw._planner.roots import find_root
 from flightsw._radiation.dose import KNEE_DOSE, power_slope
 
 _TOLERANCE = 2e-5
+_ROUGHER = 3  # times the step, for a first Jacobian
 _TYPICAL_DOSE = KNEE_DOSE
 
 
@@ -59,7 +60,10 @@ class Reference:
         return float(self.points[-1, PHASE] - EARTH_RAD_S * self.t_s[-1])
 
     def at(self, t_s: float) -> Array:
-        return np.array([np.interp(t_s, self.t_s, column) for column in self.points.T])
+        place = float(np.interp(t_s, self.t_s, np.arange(len(self.t_s))))
+        below = min(int(place), len(self.t_s) - 2) if math.isfinite(place) else 0
+        point: Array = self.points[below] + (place - below) * (self.points[below + 1] - self.points[below])
+        return point
 
     def hamiltonian(self, model: Model, t_s: float, dose: bool = True) -> float:
         point = self.at(t_s)
@@ -117,16 +121,19 @@ class Transfer:
     def push_km_s2(self) -> float:
         return self.model.thrust_kn / self.craft.mass_kg
 
-    def solve(self, shot: Shot, most_jacobians: int = 8, part: float = 1.0) -> Reference | None:
-        """The extremal near `shot`. With `part` under 1, one that removes only that part of the shot's misses."""
-        steps, guess = self._steps(shot), self._unknowns(shot)
+    def solve(self, shot: Shot, most_jacobians: int = 8) -> Reference | None:
+        """The extremal near `shot`."""
+        steps, latest = self._steps(shot), list[Reference]()
 
         def residual(unknowns: Array) -> Array:
-            return self._residual(self._fly(unknowns, shot, steps), unknowns)
+            latest[:] = [self._fly(unknowns, shot, steps)]
+            return self._residual(latest[0], unknowns)
 
-        left = (1.0 - part) * residual(guess) if part < 1.0 else 0.0
-        root = find_root(lambda unknowns: residual(unknowns) - left, guess, _TOLERANCE, most_jacobians)
-        return None if root is None else self._fly(root, shot, steps)
+        def rough(unknowns: Array) -> Array:
+            return self._residual(self._fly(unknowns, shot, steps // _ROUGHER), unknowns)
+
+        root = find_root(residual, self._unknowns(shot), _TOLERANCE, most_jacobians, rough)
+        return None if root is None else latest[0]
 
     def fly(self, shot: Shot) -> Reference:
         return self._fly(self._unknowns(shot), shot, self._steps(shot))
@@ -167,7 +174,7 @@ class Transfer:
         point[DOSE_COSTATE] = unknowns[-1] * self._dose_unit if self.blend.radiation else 0.0
         span_s = self.span_s or shot.span_s * math.exp(unknowns[0])
         points = flow(self.model, self.blend, self.craft, point, self.start_s, span_s, steps)
-        return Reference(self.start_s + np.linspace(0.0, span_s, steps + 1), points, self.blend, self.craft)
+        return Reference(self.start_s + span_s * (np.arange(steps + 1) / steps), points, self.blend, self.craft)
 
     def _residual(self, flown: Reference, unknowns: Array) -> Array:
         end, costates = flown.points[-1], unknowns[1 : 1 + self._costates]

@@ -12,7 +12,6 @@ from flightsw._planner.problem import Condition, Course, Problem
 from flightsw._planner.sqp import Solution, optimise
 from flightsw._planner.subproblem import Multipliers
 from flightsw._planner.throttle import on_or_off, schedule_of
-from flightsw._planner.transcription import TIME
 
 _ROUNDS = 5
 _MOST_STEPS = 25
@@ -45,11 +44,11 @@ class Solver:
         """With the engine on or off, polished if the problem has conditions that rounding may have spoilt."""
         burns = on_or_off(problem.model, solution.course, self.keepout.request.limits, generous)
         problem = replace(problem, softness=0.0, throttle_bounds=(burns.low, burns.high))
-        gates, rounded = (
-            self._gates(solution.course, Sides.NEAREST)[0],
-            solution.course.controls._replace(throttle=burns.throttle),
-        )
-        solution = solution._replace(course=problem.recourse(problem.course(rounded, solution.course.states[:, TIME])))
+        course, gates = solution.course, self._gates(solution.course, Sides.NEAREST)[0]
+        if not np.array_equal(burns.throttle, course.controls.throttle):
+            solution = solution._replace(
+                course=problem.recourse(problem.flown(course.controls._replace(throttle=burns.throttle)))
+            )
         if problem.conditions or gates:
             solution = self._pushed_out(problem, self._gated(problem, solution, gates), Sides.NEAREST)[0]
         course = problem.settled(solution.course)

@@ -55,8 +55,10 @@ def stepped(axis: Array, tangents: Array, steps_rad: Array) -> Array:
 
 def normalised(vectors: Array) -> Array:
     """Unit rows. A null one gets the second axis, as in `vectors.unit`."""
-    length = np.sqrt((vectors * vectors).sum(axis=1, keepdims=True))
-    return np.where(length > 0.0, vectors / np.maximum(length, 1e-300), [0.0, 1.0, 0.0])
+    length = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    units: Array = vectors / np.maximum(length, 1e-300)[:, None]
+    units[~(length > 0.0)] = 0.0, 1.0, 0.0
+    return units
 
 
 @kernel

@@ -34,6 +34,8 @@ def optimise(problem: Problem, course: Course, multipliers: Multipliers, enough:
         course = better
         if gain < tolerance and (abs(step.gain) < 4.0 * tolerance or length == 1.0):
             break
+        if damping == 0.0 and length == 1.0 and not problem.conditions and abs(gain - step.gain) < enough:
+            break  # the model held all the way to its optimum, so the next step would gain less than its error
         damping = damping / 4.0 if length == 1.0 and gain > 0.5 * step.gain else max(0.05, damping / max(length, 0.2))
         if damping > 100.0:
             break

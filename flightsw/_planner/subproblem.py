@@ -1,37 +1,29 @@
-"""One step of sequential QP: a quadratic model under the limits, solved by OSQP.
+"""One step of sequential QP: a quadratic model under the limits.
 
 Each condition adds an unknown shortfall and a dense row. Each slew limit ties two neighbours, and adds its own
-curvature, weighted by its multiplier; so but for the conditions the QP is banded. Unknowns are scaled to unit
-curvature and rows to a set length, which serves ADMM better than OSQP's own scaling.
+curvature, weighted by its multiplier. Most limits are far from binding, so the QP holds only the rows that a step with
+no limits comes near, and takes in any others that its solution breaks.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-import osqp
-from scipy import sparse
 
-from flightsw._orbit.vectors import Array
+from flightsw._orbit.vectors import Array, Flags
+from flightsw._planner.band import Band
 from flightsw._planner.problem import Course, Problem
+from flightsw._planner.program import Objective, Optimum, Program
 from flightsw._planner.quadratic import quadratic_of
 from flightsw._planner.transcription import TIME
-from flightsw._planner.turning import Bounded, easing_rows, slew_rows, turn_rows
+from flightsw._planner.turning import easing_rows, slew_rows
 
-# A row's length sets ADMM's penalty on it. Slew rows form long chains, and conditions must hold closely.
-_CHAIN, _EQUALITY, _INEQUALITY = 7.0, 3.0, 10.0
-_USABLE = ("solved", "solved inaccurate", "maximum iterations reached")  # the line search guards against a rough step
+# A row's length sets ADMM's penalty on it, which is best high on a row that binds and low on one that does not.
+_BINDING, _SLACK, _BOX, _EQUALITY, _INEQUALITY = 10.0, 2.5, 1.0, 3.0, 10.0
+_NEAR, _AT, _BROKEN = 0.55, 0.98, 1.1  # of a limit
+_FEW = 0.01  # of the rows that are held: so many broken ones are left to the rate limiter
+_SLIGHT = 1e-6  # of the largest multiplier
 _RESUMPTIONS = 4
-_SETTINGS = {
-    "verbose": False,
-    "eps_abs": 5e-4,
-    "eps_rel": 2e-4,
-    "max_iter": 200,
-    "check_termination": 10,
-    "check_dualgap": False,
-    "scaling": 0,
-    "rho": 1.0,
-    "adaptive_rho": 0,
-}
+_WIDENINGS = 2
 
 
 class Multipliers(NamedTuple):
@@ -52,74 +44,97 @@ class Subproblem:
         self._problem, self._course = problem, course
         self._model = model = quadratic_of(problem, course, multipliers.conditions, damping)
         self.path, size, count = model.path, len(model.gradient), len(model.rows)
-        self._scales = np.sqrt(model.unit / np.append(model.curvature, problem.weights))
-        if problem.axis is not None:
-            self._scales[:2] = 0.0
-
-        t_s, turning = course.states[:, TIME], turn_rows(model.path, size + count)
+        t_s = course.states[:, TIME]
         most_rad = problem.most_turn_rad(course.controls, t_s)
-        self._tied, along, across = slew_rows(model.path, turning, most_rad, damping)
-        easing = easing_rows(model.path, turning, t_s, most_rad, problem.agility.most_change_rad_s(t_s))
-        throttles = sparse.eye_array(len(model.live), size + count, k=size - len(model.live), format="csr")
-        conditions = sparse.csr_array(np.hstack([model.rows, -np.eye(count)]))
-        blocks = (
-            along,
-            across,
-            easing,
-            Bounded(throttles, model.low, model.high),
-            Bounded(conditions, *np.zeros((2, count))),
-        )
-        lengths = _CHAIN, _CHAIN, _CHAIN, 1.0, np.where(problem.one_sided > 0.0, _INEQUALITY, _EQUALITY)
+        along, across = slew_rows(model.path, most_rad, damping)
+        easing = easing_rows(model.path, t_s, most_rad, problem.agility.most_change_rad_s(t_s))
+        places, middle = np.arange(size - len(model.live), size), 0.5 * (model.low + model.high)
+        self._bands = along, across, easing, Band(places, np.ones((len(places), 1)), -middle, model.high - middle)
+        self._dense = np.hstack([model.rows, -np.eye(count)])
 
-        rows = sparse.vstack([block.rows for block in blocks], format="csr")
-        rows.data *= self._scales[rows.indices]
-        wanted = np.concatenate([np.full(len(block.low), length) for length, block in zip(lengths, blocks)])
-        self._row_scales = wanted / np.sqrt(rows.power(2).sum(axis=1))
-        rows.data *= np.repeat(self._row_scales, np.diff(rows.indptr))
-        self._low = np.concatenate([block.low for block in blocks]) * self._row_scales
-        self._high = np.concatenate([block.high for block in blocks]) * self._row_scales
+        scales = np.sqrt(model.unit / np.append(model.curvature, problem.weights))
+        if problem.axis is not None:
+            scales[:2] = 0.0
+        gradient = np.append(model.gradient + model.idling, np.zeros(count)) / model.unit
+        prices, slew = multipliers.conditions / model.unit, multipliers.slew / model.unit
+        bent = slew > _SLIGHT * slew.max(initial=0.0)
+        self._objective = Objective(gradient, scales, across.only(bent), (slew / np.sin(most_rad))[bent])
 
-        aside = slice(len(self._tied), 2 * len(self._tied))
-        bending = multipliers.slew[self._tied] / (
-            model.unit * np.sin(most_rad[self._tied]) * self._row_scales[aside] ** 2
-        )
-        hessian = sparse.eye_array(size + count) + rows[aside].T @ sparse.diags_array(bending) @ rows[aside]
-        gradient = np.append(model.gradient + model.idling, np.zeros(count)) * self._scales / model.unit
-        self._solver = osqp.OSQP(algebra="builtin")
-        self._solver.setup(
-            sparse.csc_matrix(sparse.triu(hessian)),
-            gradient,
-            sparse.csc_matrix(rows),
-            self._low.copy(),
-            self._high.copy(),
-            **_SETTINGS,
-        )
+        pull = -gradient - prices @ self._dense
+        pull[along.columns[:, 0]] += slew
+        pull[2 : 2 * len(slew) + 2] -= (slew[:, None] * along.entries[:, 2:]).ravel()
+        free = pull * scales**2
+        self._kept = [_near(band, free) for band in self._bands[:-1]] + [np.ones(len(places), bool)]
+        self._kept[0] |= bent
+        boxed = (free[places] - np.clip(free[places], model.low, model.high)) / scales[places] ** 2
+        self._set_up([slew, np.zeros(len(slew)), np.zeros(len(easing.now)), boxed, prices], np.zeros(len(scales)))
 
     def solve(self, offsets: Array | float = 0.0) -> Step | None:
         """The best step. `offsets` are added to the conditions' values, for a second-order correction."""
-        problem, values = self._problem, self._course.values + offsets
-        conditions = slice(len(self._low) - len(values), None)
+        values = self._course.values + offsets
         if not np.isfinite(values).all():
             return None
-        if len(values):
-            self._low[conditions] = -values * self._row_scales[conditions]
-            self._high[conditions] = np.where(problem.one_sided > 0.0, np.inf, self._low[conditions])
-            self._solver.update(l=self._low.copy(), u=self._high.copy())
-        for _ in range(_RESUMPTIONS):  # ADMM goes on from where it stopped, until its step at least promises a gain
-            result = self._solver.solve(raise_error=False)
-            if result.info.status not in _USABLE or not np.isfinite(result.x).all():
+        for widenings in range(_WIDENINGS + 1):
+            if (optimum := self._optimum(values)) is None:
                 return None
-            step = self._step(result.x, result.y, values, conditions)
-            if result.info.status == "solved" or step.gain > 0.0:
+            if widenings == _WIDENINGS or self._serves(optimum.step):
                 break
-        return step
+            self._kept = [kept | _near(band, optimum.step) for band, kept in zip(self._bands, self._kept)]
+            self._set_up(optimum.duals, optimum.step)
+        assert optimum is not None
+        return self._step(optimum, values)
 
-    def _step(self, primal: Array, dual: Array, values: Array, conditions: slice) -> Step:
-        problem, model, tied = self._problem, self._model, len(self._tied)
-        step, duals = (primal * self._scales)[: len(model.gradient)], dual * model.unit * self._row_scales
-        predicted, (throttle, slew) = values + model.rows @ step, np.zeros((2, len(model.path.turn_rad)))
-        axis_rad, throttle[model.live] = np.split(step, [2 * len(throttle) + 2])
-        slew[self._tied] = np.hypot(duals[:tied], duals[tied : 2 * tied])
+    def _serves(self, step: Array) -> bool:
+        """Whether the rows that were left out make next to no difference."""
+        limits = list(zip(self._bands[:-1], self._kept))
+        broken = sum(
+            np.count_nonzero(~kept & (np.abs(band.after(step)) > _BROKEN * band.most)) for band, kept in limits
+        )
+        return bool(broken <= _FEW * sum(np.count_nonzero(kept) for _, kept in limits))
+
+    def _set_up(self, duals: list[Array], step: Array) -> None:
+        bands = [band.only(kept) for band, kept in zip(self._bands, self._kept)]
+        lengths: list[Array | float] = [
+            *(np.where(np.abs(band.now) > _AT * band.most, _BINDING, _SLACK) for band in bands[:-1]),
+            _BOX,
+            np.where(self._problem.one_sided > 0.0, _INEQUALITY, _EQUALITY),
+        ]
+        self._program = Program(self._objective, bands, self._dense, lengths)
+        self._program.start_from([*(each[kept] for each, kept in zip(duals, self._kept)), duals[-1]], step)
+
+    def _optimum(self, values: Array) -> Optimum | None:
+        """With a dual for every row, kept or not. ADMM goes on until its step at least promises a gain."""
+        self._program.bound_dense(-values, np.where(self._problem.one_sided > 0.0, np.inf, -values))
+        for _ in range(_RESUMPTIONS):
+            optimum = self._program.solve()
+            if optimum is None:
+                return None
+            if optimum.converged or self._predicted(optimum.step, values)[1] > 0.0:
+                break
+        duals = [np.zeros(len(kept)) for kept in self._kept]
+        for every, kept, found in zip(duals, self._kept, optimum.duals):
+            every[kept] = found
+        return optimum._replace(duals=[*duals, optimum.duals[-1]])
+
+    def _predicted(self, step: Array, values: Array) -> tuple[Array, float]:
+        """The conditions' values after a step, and its gain."""
+        problem, model = self._problem, self._model
+        step = step[: len(model.gradient)]
+        predicted = values + model.rows @ step
         gain = problem.penalty(self._course.values) - problem.penalty(predicted)
-        gain -= float(model.gradient @ step + 0.5 * model.curvature @ step**2)
-        return Step(axis_rad.reshape(-1, 2), throttle, predicted, gain, Multipliers(duals[conditions], slew))
+        return predicted, gain - float(model.gradient @ step + 0.5 * model.curvature @ step**2)
+
+    def _step(self, optimum: Optimum, values: Array) -> Step:
+        model, (along, across, *_, conditions) = self._model, optimum.duals
+        throttle, turns = np.zeros(len(along)), 2 * len(along) + 2
+        throttle[model.live] = optimum.step[turns : len(model.gradient)]
+        multipliers = Multipliers(model.unit * conditions, model.unit * np.hypot(along, across))
+        return Step(optimum.step[:turns].reshape(-1, 2), throttle, *self._predicted(optimum.step, values), multipliers)
+
+
+def _near(band: Band, step: Array) -> Flags:
+    """The rows that come near their limit, before or after a step, and their neighbours."""
+    near: Flags = np.maximum(np.abs(band.now), np.abs(band.after(step))) > _NEAR * band.most
+    near[1:] |= near[:-1]
+    near[:-1] |= near[1:]
+    return near

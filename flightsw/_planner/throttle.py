@@ -34,9 +34,11 @@ class _Run(NamedTuple):
 
 def on_or_off(model: Model, course: Course, limits: Limits, generous: bool = False) -> Burns:
     """Burns of about the same impulse. One that is too short is dropped or, if `generous`, lengthened."""
+    if (throttle := course.controls.throttle).min() == 1.0:
+        return Burns(throttle, np.ones(len(throttle), bool), throttle, throttle)
     seconds = np.diff(course.states[:, TIME])
     shaded = course.pushes_km_s * course.states[:-1, MASS] < 0.99 * model.thrust_kn * seconds
-    throttle = np.where(shaded, np.round(course.controls.throttle), course.controls.throttle)
+    throttle = np.where(shaded, np.round(throttle), throttle)
     throttle = _gathered(np.where(throttle < _SNAP, 0.0, np.where(throttle > 1.0 - _SNAP, 1.0, throttle)), seconds)
     padded = np.pad(throttle, 1, mode="edge")
     leads = padded[:-2] >= padded[2:]

@@ -1,4 +1,4 @@
-"""The osculating motion on a grid of true longitudes, and its sensitivity to the controls.
+"""The osculating motion on a grid of true longitudes.
 
 The controls are a thrust axis at each node, in the slew limit's frame, and a throttle over each interval. Between
 nodes the axis turns steadily in time. Shadow scales an interval's thrust by the part of it that has power.
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flightsw._kernels import kernel
+from flightsw._kernels import inlined, kernel
 from flightsw._orbit.elements import Equinoctial, radius_km, shifted, to_rtn, triad
 from flightsw._orbit.forces import perturbation_rtn
 from flightsw._orbit.gauss import element_rates, longitude_rate
@@ -19,11 +19,6 @@ from flightsw._orbit.vectors import Array, Vec3, combine, row, slerp, unit
 
 # Columns of a node's state: five elements, then these.
 TIME, MASS, BATTERY, STATES = 5, 6, 7, 8
-# Columns of an interval's controls: two tangent steps of the axis at its start, two at its end, and the throttle.
-START, END, THROTTLE, CONTROLS = 0, 2, 4, 5
-
-_STATE_STEPS = np.array([1e-3, 1e-7, 1e-7, 1e-7, 1e-7, 0.0, 1e-3, 1e-2])
-_CONTROL_STEP = 1e-4
 
 
 class Controls(NamedTuple):
@@ -33,19 +28,20 @@ class Controls(NamedTuple):
     orbit_frame: bool
 
 
-class _Node(NamedTuple):
+class Node(NamedTuple):
     orbit: Equinoctial
     t_s: float
     mass_kg: float
     battery_s: float
 
 
-class _Interval(NamedTuple):
-    """What a step needs that neither the state nor the controls change."""
+class Interval(NamedTuple):
+    """What a step needs that a small change of the state leaves alone."""
 
     width_rad: float
     cos_l: Vec3  # at the start, the middle and the end
     sin_l: Vec3
+    axes: tuple[Vec3, Vec3, Vec3]
     middle: float  # the part of the duration that has passed at the middle longitude
     duration_s: float  # in a Keplerian coast
     sky: Sky
@@ -57,71 +53,17 @@ def simulate(model: Model, start: Array, controls: Controls) -> tuple[Array, Arr
     """The state at each node, and each interval's velocity change at full throttle in km/s."""
     count = len(controls.throttle)
     states, pushes = np.empty((count + 1, STATES)), np.empty(count)
-    node = _node(start)
-    _store(node, states[0])
+    node = node_of(start)
+    store(node, states[0])
     for index in range(count):
-        interval = _interval(model, node, controls, index)
-        axes = _axes(interval, row(controls.axis, index), row(controls.axis, index + 1))
-        node, pushes[index] = _step(model, interval, node, axes, controls.throttle[index])
-        _store(node, states[index + 1])
+        interval = interval_of(model, node, controls, index)
+        node, pushes[index] = _step(model, interval, node, controls.throttle[index])
+        store(node, states[index + 1])
     return states, pushes
 
 
 @kernel
-def linearise(model: Model, states: Array, controls: Controls, tangents: Array) -> Array:
-    """For each interval, the end state's derivative by each state and each control, in that order.
-
-    The axes' derivatives are those at full throttle. `tangents[node]` holds the two directions of a node's steps.
-    """
-    count = len(controls.throttle)
-    jacobians = np.zeros((count, STATES + CONTROLS, STATES))
-    moved, here, full = np.empty(STATES), np.empty(STATES), np.empty(STATES)
-    for index in range(count):
-        node, throttle, jacobian = _node(states[index]), controls.throttle[index], jacobians[index]
-        interval = _interval(model, node, controls, index)
-        first, last = row(controls.axis, index), row(controls.axis, index + 1)
-        axes = _axes(interval, first, last)
-        _store(_step(model, interval, node, axes, throttle)[0], here)
-        _store(_step(model, interval, node, axes, 1.0)[0], full)
-        jacobian[TIME, TIME] = 1.0
-        for column in range(STATES):
-            if column != TIME and (column != BATTERY or model.battery_s > 0.0):
-                _store(node, moved)
-                moved[column] += _STATE_STEPS[column]
-                after = _step(model, interval, _node(moved), axes, throttle)[0]
-                _difference(after, here, _STATE_STEPS[column], jacobian[column])
-        for way in range(2):
-            turned = _axes(interval, combine(1.0, first, _CONTROL_STEP, row(tangents[index], way)), last)
-            after = _step(model, interval, node, turned, 1.0)[0]
-            _difference(after, full, _CONTROL_STEP, jacobian[STATES + START + way])
-            turned = _axes(interval, first, combine(1.0, last, _CONTROL_STEP, row(tangents[index + 1], way)))
-            after = _step(model, interval, node, turned, 1.0)[0]
-            _difference(after, full, _CONTROL_STEP, jacobian[STATES + END + way])
-        after = _step(model, interval, node, axes, throttle + _CONTROL_STEP)[0]
-        _difference(after, here, _CONTROL_STEP, jacobian[STATES + THROTTLE])
-    return jacobians
-
-
-@kernel
-def sweep(jacobians: Array, node: int, gradient: Array) -> Array:
-    """By the adjoint: the derivative, by every control, of a function with that gradient at one node's state."""
-    sensitivity = np.zeros((len(jacobians), CONTROLS))
-    adjoint, earlier = gradient.copy(), np.empty(STATES)
-    for index in range(node - 1, -1, -1):
-        for column in range(STATES + CONTROLS):
-            total = 0.0
-            for state in range(STATES):
-                total += jacobians[index, column, state] * adjoint[state]
-            if column < STATES:
-                earlier[column] = total
-            else:
-                sensitivity[index, column - STATES] = total
-        adjoint, earlier = earlier, adjoint
-    return sensitivity
-
-
-@kernel
-def _interval(model: Model, node: _Node, controls: Controls, index: int) -> _Interval:
+def interval_of(model: Model, node: Node, controls: Controls, index: int) -> Interval:
     first, last = controls.longitude_rad[index], controls.longitude_rad[index + 1]
     cos_l = math.cos(first), math.cos(0.5 * (first + last)), math.cos(last)
     sin_l = math.sin(first), math.sin(0.5 * (first + last)), math.sin(last)
@@ -132,44 +74,46 @@ def _interval(model: Model, node: _Node, controls: Controls, index: int) -> _Int
     duration_s = simpson * (last - first) / 6.0
     sky = sky_at(model, node.t_s + 0.5 * duration_s)
     passed = (5.0 * early + 8.0 * middle - late) / (4.0 * simpson)
-    return _Interval(last - first, cos_l, sin_l, passed, duration_s, sky, controls.orbit_frame)
+    start_axis, end_axis = row(controls.axis, index), row(controls.axis, index + 1)
+    axes = start_axis, slerp(start_axis, end_axis, passed), end_axis
+    return Interval(last - first, cos_l, sin_l, axes, passed, duration_s, sky, controls.orbit_frame)
 
 
 @kernel
-def _axes(interval: _Interval, first: Vec3, last: Vec3) -> tuple[Vec3, Vec3, Vec3]:
-    first, last = unit(first), unit(last)
-    return first, slerp(first, last, interval.middle), last
-
-
-@kernel
-def _step(
-    model: Model, interval: _Interval, node: _Node, axes: tuple[Vec3, Vec3, Vec3], throttle: float
-) -> tuple[_Node, float]:
-    """One Runge-Kutta step in longitude; and the interval's velocity change at full throttle."""
+def powered(model: Model, interval: Interval, node: Node, throttle: float) -> tuple[float, float]:
+    """The part of the interval in which the engine has power, and the battery's firing time at its end."""
     dusk, dawn = _dark_part(model, interval, node.orbit)
     before_s, after_s = dusk * interval.duration_s, (1.0 - dawn) * interval.duration_s
     battery_s = min(model.battery_s, node.battery_s + model.recharge * before_s)
     stored_s = min((dawn - dusk) * interval.duration_s, battery_s)
-    powered_s = before_s + stored_s + after_s
-    thrust_kn = model.thrust_kn * throttle * powered_s / interval.duration_s
     battery_s = min(model.battery_s, battery_s - throttle * stored_s + model.recharge * after_s)
+    return (before_s + stored_s + after_s) / interval.duration_s, battery_s
 
-    end, stage, width = node, node, interval.width_rad
-    for point, weight, onward in ((0, 1.0, 0.5), (1, 2.0, 0.5), (1, 2.0, 1.0), (2, 1.0, 0.0)):
-        cos_l, sin_l = interval.cos_l[point], interval.sin_l[point]
-        frame = triad(stage.orbit, cos_l, sin_l)
-        natural = perturbation_rtn(model, interval.sky, stage.orbit, cos_l, sin_l, frame, stage.mass_kg)
-        axis = axes[point] if interval.orbit_frame else to_rtn(frame, axes[point])
-        push = combine(1.0, natural, thrust_kn / stage.mass_kg, axis)
-        rates = element_rates(stage.orbit, cos_l, sin_l, push)
-        width_s = width / longitude_rate(stage.orbit, cos_l, sin_l, push[2])
-        end = _moved(end, rates, thrust_kn / model.exhaust_km_s, weight * width_s / 6.0)
-        stage = _moved(node, rates, thrust_kn / model.exhaust_km_s, onward * width_s)
-    return _Node(end.orbit, end.t_s, end.mass_kg, battery_s), model.thrust_kn / node.mass_kg * powered_s
+
+@inlined
+def slopes(model: Model, interval: Interval, node: Node, point: int, thrust_kn: float) -> tuple[Equinoctial, float]:
+    """At one of the interval's three points: the elements' rates in time, and the seconds per radian."""
+    cos_l, sin_l, axis = interval.cos_l[point], interval.sin_l[point], interval.axes[point]
+    frame = triad(node.orbit, cos_l, sin_l)
+    natural = perturbation_rtn(model, interval.sky, node.orbit, cos_l, sin_l, frame, node.mass_kg)
+    push = combine(1.0, natural, thrust_kn / node.mass_kg, axis if interval.orbit_frame else to_rtn(frame, axis))
+    return element_rates(node.orbit, cos_l, sin_l, push), 1.0 / longitude_rate(node.orbit, cos_l, sin_l, push[2])
 
 
 @kernel
-def _dark_part(model: Model, interval: _Interval, orbit: Equinoctial) -> tuple[float, float]:
+def _step(model: Model, interval: Interval, node: Node, throttle: float) -> tuple[Node, float]:
+    """One Runge-Kutta step in longitude; and the interval's velocity change at full throttle."""
+    part, battery_s = powered(model, interval, node, throttle)
+    end, stage, thrust_kn = node, node, model.thrust_kn * throttle * part
+    for point, weight, onward in ((0, 1.0, 0.5), (1, 2.0, 0.5), (1, 2.0, 1.0), (2, 1.0, 0.0)):
+        rates, pace_s = slopes(model, interval, stage, point, thrust_kn)
+        end = _moved(end, rates, thrust_kn / model.exhaust_km_s, weight * interval.width_rad / 6.0 * pace_s)
+        stage = _moved(node, rates, thrust_kn / model.exhaust_km_s, onward * interval.width_rad * pace_s)
+    return Node(end.orbit, end.t_s, end.mass_kg, battery_s), model.thrust_kn / node.mass_kg * part * interval.duration_s
+
+
+@kernel
+def _dark_part(model: Model, interval: Interval, orbit: Equinoctial) -> tuple[float, float]:
     """Between which fractions of the interval the parabola through three samples of the shadow's depth is positive."""
     if not model.shadow:
         return 1.0, 1.0
@@ -189,31 +133,24 @@ def _dark_part(model: Model, interval: _Interval, orbit: Equinoctial) -> tuple[f
 
 
 @kernel
-def _depth(model: Model, interval: _Interval, orbit: Equinoctial, sun_x: float, sun_y: float, point: int) -> float:
+def _depth(model: Model, interval: Interval, orbit: Equinoctial, sun_x: float, sun_y: float, point: int) -> float:
     cos_l, sin_l = interval.cos_l[point], interval.sin_l[point]
     return shadow_depth(model, radius_km(orbit, cos_l, sin_l), sun_x * cos_l + sun_y * sin_l)
 
 
 @kernel
-def _moved(node: _Node, rates: Equinoctial, flow_kg_s: float, seconds: float) -> _Node:
+def _moved(node: Node, rates: Equinoctial, flow_kg_s: float, seconds: float) -> Node:
     orbit = shifted(node.orbit, rates, seconds)
-    return _Node(orbit, node.t_s + seconds, node.mass_kg - flow_kg_s * seconds, node.battery_s)
+    return Node(orbit, node.t_s + seconds, node.mass_kg - flow_kg_s * seconds, node.battery_s)
 
 
 @kernel
-def _node(state: Array) -> _Node:
+def node_of(state: Array) -> Node:
     orbit = Equinoctial(state[0], state[1], state[2], state[3], state[4])
-    return _Node(orbit, state[TIME], state[MASS], state[BATTERY])
+    return Node(orbit, state[TIME], state[MASS], state[BATTERY])
 
 
 @kernel
-def _store(node: _Node, state: Array) -> None:
+def store(node: Node, state: Array) -> None:
     state[0], state[1], state[2], state[3], state[4] = node.orbit
     state[TIME], state[MASS], state[BATTERY] = node.t_s, node.mass_kg, node.battery_s
-
-
-@kernel
-def _difference(after: _Node, before: Array, step: float, slope: Array) -> None:
-    _store(after, slope)
-    for column in range(STATES):
-        slope[column] = (slope[column] - before[column]) / step

@@ -20,12 +20,13 @@ from flightsw._planner.keepout import Keepout, Sides
 from flightsw._planner.objective import aim_s, transfer_for
 from flightsw._planner.problem import Problem
 from flightsw._planner.reference import phased
+from flightsw._planner.sensitivity import linearise
 from flightsw._planner.shooting import Reference
 from flightsw._planner.solve import Solver
 from flightsw._planner.sphere import path_of
 from flightsw._planner.sqp import Solution
 from flightsw._planner.subproblem import Multipliers
-from flightsw._planner.transcription import MASS, STATES, Controls, linearise
+from flightsw._planner.transcription import MASS, STATES, Controls
 
 _SHRUNK = 0.5
 _DEFLECTED_KM_S = 5e-4
@@ -83,7 +84,7 @@ def _arrival(request: Request, deadline_s: float | None) -> Arrival:
 def _costate_at(problem: Problem, approach: Approach, node: int) -> Array:
     """The outline's final costate, carried back to a node. The propellant burnt before the node is not in it."""
     course = problem.course(approach.controls, approach.t_s)
-    jacobians = linearise(problem.model, course.states, course.controls, path_of(course.controls.axis).tangents)
+    jacobians = linearise(problem.model, course.states, course.controls, path_of(course.controls.axis))
     costate, per_kg = approach.costate.copy(), problem.model.exhaust_km_s / course.states[:, MASS]
     costate[MASS] -= per_kg[-1]
     for jacobian in jacobians[node:][::-1]:

@@ -12,9 +12,10 @@ from flightsw._orbit.power import fly_schedule
 from flightsw._orbit.propagator import Schedule
 from flightsw._planner.agility import rate_changes_rad_s, turns_rad
 from flightsw._planner.cycle import problem_of
+from flightsw._planner.sensitivity import END, START, THROTTLE, linearise, sweep
 from flightsw._planner.sphere import limited, normalised, path_of, stepped
-from flightsw._planner.transcription import END, MASS, START, THROTTLE, TIME, Controls, linearise, simulate, sweep
-from flightsw._planner.turning import easing_rows, turn_rows
+from flightsw._planner.transcription import MASS, TIME, Controls, simulate
+from flightsw._planner.turning import easing_rows, slew_rows
 from validation.requests import request_for
 
 NODES = 150
@@ -57,7 +58,7 @@ def test_the_adjoint_gives_the_derivative_along_any_step(orbit_frame):
         random.random(NODES),
     )
     states, _ = simulate(request.model, start, controls)
-    slopes = sweep(linearise(request.model, states, controls, tangents), NODES, gradient)
+    slopes = sweep(linearise(request.model, states, controls, path_of(controls.axis)), NODES, gradient)
     steering = (slopes[:, START:END] * turn[:-1] + slopes[:, END:THROTTLE] * turn[1:]).sum(axis=1)
 
     def value(amount):
@@ -82,11 +83,9 @@ def test_the_limiter_keeps_both_limits_and_leaves_a_path_inside_them_alone(seed,
 def test_the_rows_predict_how_turns_and_their_changes_move():
     axis, t_s = wandering(3, 30), np.cumsum(np.random.default_rng(4).uniform(200, 400, 31))
     path, step = path_of(axis), 1e-6 * np.random.default_rng(5).standard_normal((31, 2))
-    moved, turning = stepped(axis, path.tangents, step), turn_rows(path, 62)
-    assert turning.along @ step.ravel() == approx(turns_rad(moved) - turns_rad(axis), abs=1e-9)
+    moved, along = stepped(axis, path.tangents, step), slew_rows(path, np.ones(30), 0.0)[0]
+    assert along.after(step.ravel()) == approx(turns_rad(moved), abs=1e-9)
 
-    easing = easing_rows(path, turning, t_s, np.ones(30), np.full(29, 1e-9))
-    now = -(easing.low + easing.high) / 2
-    assert np.hypot(*now.reshape(2, -1)) == approx(rate_changes_rad_s(t_s, axis))
-    predicted = np.hypot(*(now + easing.rows @ step.ravel()).reshape(2, -1)) - rate_changes_rad_s(t_s, axis)
-    assert predicted == approx(rate_changes_rad_s(t_s, moved) - rate_changes_rad_s(t_s, axis), abs=1e-9)
+    easing = easing_rows(path, t_s, np.ones(30), np.full(29, 1e-9))
+    assert np.hypot(*easing.now.reshape(2, -1)) == approx(rate_changes_rad_s(t_s, axis))
+    assert np.hypot(*easing.after(step.ravel()).reshape(2, -1)) == approx(rate_changes_rad_s(t_s, moved), abs=1e-9)
