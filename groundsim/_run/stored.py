@@ -23,6 +23,7 @@ from groundsim._scenario.keys import to_scenario
 from groundsim._scenario.schema import Scenario
 
 _FIRST_COLUMNS = "t_s,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s,mass_kg,thrust_n,ux,uy,uz"
+_LATEST_S = 1e10
 _MOST_SUMMARY_BYTES = 16 << 20
 
 
@@ -51,6 +52,8 @@ class StoredRun:
                 rows = _numbers(lines, len(self.columns), line)
                 if (back := np.flatnonzero(np.diff(rows[:, 0], prepend=latest_s) < 0)).size:
                     raise ValueError(f"time runs backwards at line {line + back[0]}")
+                if (abs(rows[:, 0]) > _LATEST_S).any():
+                    raise ValueError(f"a time after line {line - 1} is centuries from the epoch")
                 line += len(lines)
                 if len(rows):
                     latest_s = rows[-1, 0]

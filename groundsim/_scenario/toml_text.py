@@ -14,6 +14,7 @@ DEEPEST = 16
 _TOO_DEEP = f"is nested too deeply to be a scenario, over {DEEPEST} levels."
 _LONG_DOTTED_KEY = re.compile(rf"""(?:\.[ \t]*+[\w"'-]++[ \t]*+){{{DEEPEST}}}""")  # tomllib takes quadratic time
 _MOST_MENDS = 100
+_ORBIT_FILE = re.compile(r"^(?:CCSDS_O[PEM]M_VERS|<(?:opm|oem|omm|ndm)\b|1 \d{5}[A-Z] )", re.MULTILINE)
 _TITLE = re.compile(r"(?!\s*(?:epoch|seed|format)\b)[^=\[\]]*", re.IGNORECASE)
 _MENDS = (
     (re.compile(r"(=\s*)(true|false)\b", re.IGNORECASE), lambda found: found[0].lower()),
@@ -28,7 +29,9 @@ def parse_tables(text: str) -> dict[str, Any]:
     """With every key in lower case."""
     if _LONG_DOTTED_KEY.search(text):
         raise BadInput(_TOO_DEEP)
-    lines = text.split("\n")
+    if _ORBIT_FILE.search(text):
+        raise BadInput("is an orbit file, not a scenario. Name it in [orbit] file, or with --set orbit.file=PATH.")
+    lines = _without_title(text.split("\n"))
     for _ in range(_MOST_MENDS):
         try:
             tables: dict[str, Any] = lower_keys(tomllib.loads("\n".join(lines)))
@@ -68,15 +71,21 @@ def line_of(text: str, path: tuple[str, ...], value: object) -> int | None:
     return None
 
 
+def _without_title(lines: list[str]) -> list[str]:
+    """A line of prose above the first key is left out."""
+    written = (index for index, line in enumerate(lines) if line.lstrip()[:1] not in ("", "#"))
+    if (first := next(written, None)) is not None and _TITLE.fullmatch(lines[first]) and any(written):
+        logging.getLogger(__name__).warning("Line %d, %s, is taken as a title.", first + 1, quoted(lines[first]))
+        lines[first] = ""
+    return lines
+
+
 def _mend(lines: list[str], failure: str) -> None:
     where = re.search(r"at line (\d+)", failure)
     index = int(where[1]) - 1 if where else len(lines) - 1
     line = mended = lines[index]
     for pattern, replacement in _MENDS:
         mended = pattern.sub(replacement, mended)
-    if _TITLE.fullmatch(line) and all(each.lstrip()[:1] in ("", "#") for each in lines[:index]):
-        logging.getLogger(__name__).warning("Line %d, %s, is taken as a title.", index + 1, quoted(line))
-        mended = f"# {line}"
     if mended == line:
         raise BadInput(f"is not valid TOML: {failure}.{_advice(line)}")
     lines[index] = mended

@@ -31,11 +31,14 @@ def export(
     designator: Annotated[
         str, typer.Option("--id", metavar="TEXT", help="Its international designator, such as 2018-049A.")
     ] = "UNKNOWN",
+    aem_version: Annotated[int, typer.Option(min=1, max=2, metavar="N", help="1 for older readers, or 2.")] = 2,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an export that differs.")] = False,
 ) -> None:
     """Write a run as a CCSDS message into its folder: trajectory.oem, attitude.aem or final.opm."""
     from groundsim._formats.export.command import export_run
+    from groundsim._formats.export.heading import Choices
 
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinding removes the draft
+    choices = Choices(name=name, designator=designator, frame=frame.value, aem_version=aem_version)
     with exit_statuses():
-        print(export_run(run, to.value, frame=frame.value, name=name, designator=designator, overwrite=overwrite))
+        print(export_run(run, to.value, choices, overwrite=overwrite))

@@ -74,13 +74,16 @@ def _continuous(quaternions: Array, before: Array) -> Array:
 
 
 def _metadata(heading: Heading, first: str, last: str) -> bytes:
+    is_first = heading.aem_version == 1  # it leaves open what the second version fixes
     values = heading.subject() | {
         "REF_FRAME_A": heading.frame,
         "REF_FRAME_B": "SC_BODY_1",
+        **({"ATTITUDE_DIR": "A2B"} if is_first else {}),
         "TIME_SYSTEM": "UTC",
         "START_TIME": first,
         "STOP_TIME": last,
         "ATTITUDE_TYPE": "QUATERNION",
+        **({"QUATERNION_TYPE": "LAST"} if is_first else {}),
         "INTERPOLATION_METHOD": "LINEAR",
         "INTERPOLATION_DEGREE": "1",
     }

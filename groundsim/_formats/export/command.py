@@ -4,13 +4,14 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import asdict
 from itertools import zip_longest
 from pathlib import Path
 from typing import BinaryIO
 
 from groundsim._errors import BadInput
 from groundsim._formats.export.attitude import ROLL_NOT_FLOWN, has_body, write_aem
-from groundsim._formats.export.heading import CREATED, Heading
+from groundsim._formats.export.heading import CREATED, Choices, Heading
 from groundsim._formats.export.orbit import write_oem, write_opm
 from groundsim._formats.frames import from_run_frame
 from groundsim._formats.text import quoted
@@ -26,18 +27,16 @@ _KINDS: dict[str, tuple[str, Callable[[BinaryIO, StoredRun, Heading], None]]] = 
 _LABEL = re.compile(r"[ -~]{1,80}")
 
 
-def export_run(folder: Path, kind: str, *, frame: str, name: str, designator: str, overwrite: bool) -> str:
+def export_run(folder: Path, kind: str, choices: Choices, *, overwrite: bool) -> str:
     """Returns what to tell the user."""
-    for option, text in (("--name", name), ("--id", designator)):
+    for option, text in (("--name", choices.name), ("--id", choices.designator)):
         if not _LABEL.fullmatch(text.strip()):
             raise BadInput(f"{option} must be 1 to 80 printable ASCII characters, as CCSDS asks, not {quoted(text)}.")
     run, (file_name, write) = StoredRun(folder), _KINDS[kind]
     epoch_tai, summary = tai_of(run.scenario.epoch), run.summary
     heading = Heading(
-        name=name.strip(),
-        designator=designator.strip(),
-        frame=frame,
-        to_frame=from_run_frame(frame, epoch_tai),
+        **asdict(choices),
+        to_frame=from_run_frame(choices.frame, epoch_tai),
         epoch_tai=epoch_tai,
         comment=f"A simulated flight, which {summary.outcome} after {summary.flight_days:.3f} days.",
     )

@@ -12,21 +12,27 @@ CREATED = "CREATION_DATE"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Heading:
-    name: str
-    designator: str
-    frame: str
+class Choices:
+    name: str = "UNKNOWN"
+    designator: str = "UNKNOWN"
+    frame: str = "GCRF"
+    aem_version: int = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heading(Choices):
     to_frame: Array  # the matrix from the run's frame
     epoch_tai: datetime
     comment: str
 
     def opening(self, kind: str, *comments: str) -> str:
-        lines = (f"CCSDS_{kind}_VERS = 2.0", *(f"COMMENT {comment}" for comment in (self.comment, *comments)))
+        version = self.aem_version if kind == "AEM" else 2
+        lines = (f"CCSDS_{kind}_VERS = {version}.0", *(f"COMMENT {comment}" for comment in (self.comment, *comments)))
         header = {CREATED: f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}", "ORIGINATOR": "UPSPIRAL"}
         return "\n".join((*lines, keyword_lines(header)))
 
     def subject(self) -> dict[str, str]:
-        return {"OBJECT_NAME": self.name, "OBJECT_ID": self.designator, "CENTER_NAME": "EARTH"}
+        return {"OBJECT_NAME": self.name.strip(), "OBJECT_ID": self.designator.strip(), "CENTER_NAME": "EARTH"}
 
     def utc(self, t_s: float) -> str:
         return utc_label(self.epoch_tai + timedelta(microseconds=round(t_s * 1e6)))

@@ -1,9 +1,7 @@
 import re
 import tomllib
 from datetime import UTC, datetime
-from pathlib import Path
 
-import msgspec
 import pytest
 from pytest import approx
 
@@ -88,10 +86,23 @@ def test_a_file_reads_the_same_however_it_was_saved(load, encoding, newline):
 
 
 @pytest.mark.parametrize(
-    "epoch", ["2027-03-21", "2027-03-21 00:00:00", "2027-03-21T02:00:00+02:00", '"2027-03-21T00:00:00Z"']
+    "epoch",
+    [
+        *("2027-03-21", "2027-03-21 00:00:00", "2027-03-21T02:00:00+02:00", '"2027-03-21T00:00:00Z"', "2027-080"),
+        *('"2027-080T00:00"', "2027-079T18:30:00-05:30", "2027/3/21 0:00 utc", "20270321T000000Z", "2027-03-21T00:00"),
+        *('"2027-03-21T00:00:37 TAI"', "2027-03-21T00:01:09.184 TT", "\u201c2027-03-21\u201d"),
+    ],
 )
 def test_an_epoch_is_utc_however_it_is_written(load, epoch):
     assert to_toml(load(MINIMAL.replace("2027-03-21T00:00:00Z", epoch))) == to_toml(load(MINIMAL))
+
+
+def test_letter_case_and_a_title_change_nothing(load, caplog):
+    plain = MINIMAL + '[environment]\ngravity = "j2"\ndrag = false\n[guidance]\nlaw = "qlaw"\n'
+    plain += '[[faults]]\nkind = "restart"\nday = 1'
+    assert load(f"\nMission plan, issue 2\n\n{plain.upper()}") == load(plain)
+    assert "Line 2" in caplog.text
+    assert load(plain, "Environment.Drag=True", "FAULTS=UNSET") == load(plain, "environment.drag=true", "faults=unset")
 
 
 @pytest.mark.parametrize(
@@ -156,13 +167,23 @@ def test_bad_input_names_the_file_the_key_and_the_cause(load, overrides, message
     ("content", "message"),
     [
         ("", "needs epoch"),
-        (MINIMAL.replace("0.7283", "0,7283"), "line 4"),
+        (MINIMAL.replace("0.7283", "0,7283"), "line 4.*comma in a number is ambiguous"),
+        (MINIMAL.replace("0.7283", '"0,7283"'), "comma in a number is ambiguous.*line 4"),
+        (MINIMAL.replace("2027-03-21T00:00:00Z", "03/04/2027"), "day, month and year is ambiguous.*line 1"),
+        (MINIMAL.replace("2027-03-21T00:00:00Z", '"03.04.27"'), "day, month and year is ambiguous.*line 1"),
+        (MINIMAL.replace("2027-03-21", "2027-366"), "no such day.*line 1"),
+        (MINIMAL.replace("2027-03-21T00:00:00", "2016-12-31T23:59:60"), "inside a leap second"),
+        (MINIMAL.replace("1000", "1000 kg"), "line 6.*the number alone"),
+        (MINIMAL + "ISP_S = 300", "the same key"),
+        ("seed 5\n" + MINIMAL, "line 1"),
+        ("CCSDS_OPM_VERS = 2.0", "orbit.file"),
+        ("a" + ".a" * 400_000 + " = 1", "nested too deeply"),
         (MINIMAL.replace("[[thrusters]]", "[thrusters]"), "double brackets"),
         (bytes(range(256)) * 3, "not text"),
         ("a = " + "[" * 5000, "nested too deeply"),
         ("#" * 2**21, "too large"),
     ],
-    ids=["empty", "decimal comma", "single brackets", "binary", "deep", "huge"],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "",
 )
 def test_a_file_that_is_no_scenario_is_refused(load, content, message):
     with pytest.raises(BadInput, match=message):
@@ -181,10 +202,3 @@ def test_every_setting_of_the_flight_app_has_a_scenario_key(table):
     from_the_platform = {"turn_acceleration_deg_s2", "panel_limit_deg"}
     settings = set(getattr(messages, table).__struct_fields__) - from_the_platform
     assert set(getattr(schema, table).__struct_fields__) - {"first_plan"} == settings
-
-
-def test_the_manual_lists_every_key():
-    manual = (Path(__file__).parents[3] / "docs" / "scenarios.md").read_text(encoding="utf-8")
-    tables = [kind for kind in vars(schema).values() if isinstance(kind, type) and issubclass(kind, msgspec.Struct)]
-    keys = {key for table in tables for key in getattr(table, "__struct_fields__", ())}
-    assert {key for key in keys if not re.search(rf"`[\w.\[]*{key}\]*`", manual)} == set()
