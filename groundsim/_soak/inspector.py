@@ -20,7 +20,7 @@ Array = NDArray[np.float64]
 CHECKS = {
     "arrival": "The true orbit was inside the tolerance at every arrival",
     "due time": "Every transfer was accepted, and none was overdue",
-    "mass": "The mass was always what thrust and refuelling account for",
+    "bookkeeping": "The mass was always what thrust and refuelling account for",
     "idle engine": "The engine never fired after an arrival or under an inhibit",
     "receipts": "Every order had a receipt at once, and each time-tagged one was carried out in time",
     "estimates": "The flight app's estimates were finite, and consistent with the truth",
@@ -70,7 +70,7 @@ class Inspector:
     def mass(self, mass_kg: float, refuelled_kg: float) -> Iterator[tuple[str, str]]:
         expected_kg = self._books.mass_kg + refuelled_kg
         if not abs(mass_kg - expected_kg) <= _MASS_ROUNDING * self._scenario.spacecraft.mass_kg:
-            yield "mass", f"it is {mass_kg:.6f} kg, and thrust and refuelling account for {expected_kg:.6f} kg"
+            yield "bookkeeping", f"it is {mass_kg:.6f} kg, and thrust and refuelling account for {expected_kg:.6f} kg"
 
     def restarts(self, command: Command, faults: Mapping[str, int], resumes: int) -> Iterator[tuple[str, str]]:
         if command.restarts and self._books.restarts > resumes + sum(faults.get(kind, 0) for kind in _RESTARTING):

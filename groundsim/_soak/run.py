@@ -66,9 +66,9 @@ class SoakRun:
             self._watch.fail("due time", cause)
             if mission.summary is None:
                 mission.end("failed", cause)
-        if mission.summary or mission.days // self._sample_days > start_days // self._sample_days:
+        if mission.summary is None and mission.days // self._sample_days > start_days // self._sample_days:
             self._sample()
-        if mission.summary is None and time.monotonic() - self._clocks_s[0] >= _CHECKPOINT_S:
+        if mission.summary is None and time.monotonic() - self._saved_s >= _CHECKPOINT_S:
             self._save()
         news, self._folder.news = self._folder.news, []
         return news
@@ -126,6 +126,7 @@ class SoakRun:
     def _sample(self) -> None:
         mission, progress, state = self.mission, self.progress, self.mission.vehicle.state()
         self._watch.check_limits()
+        self._read_clocks()
         row = SampleRow(
             day=mission.days,
             life=progress.books.restarts + 1,
@@ -143,6 +144,7 @@ class SoakRun:
         if has_flown:
             self._watch.check_limits()
         self._read_clocks()
+        self._saved_s = time.monotonic()
         flight_app = self._store().load()[0] if has_flown else None
         if has_flown and flight_app is None:  # a full disk: the last checkpoint stands
             return
