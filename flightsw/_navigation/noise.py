@@ -19,6 +19,7 @@ SCALE_WALK_PER_S = 2e-4**2 / DAY_S  # variance that the thrust scale gains per s
 
 _SUNLIGHT_KN_M2 = 1.3 * 4.56e-9  # on a partly reflecting surface
 _DEGREE_TWO, _HIGHER_DEGREES = 0.65e-5, 1.5e-5  # EGM96 beyond J2, per axis at the surface, as parts of gravity
+_POLE_RAD_S = 3.08e-12  # precession carries Earth's pole from the frame's z by 20 arcseconds a year
 _TIDE_ERROR_PER_S2 = 1e-15  # a Moon that is 0.2 degrees out of place
 _DRAG_ERROR = 0.3
 _PERIGEE_PASS_S = 300.0
@@ -65,6 +66,8 @@ def noise_densities(model: Model, sources: Disturbances, state: State, firing: b
     tesseral = lumps / (abs(turning - EARTH_RAD_S) + 1.0 / DAY_S) if sources.tesserals else 0.0
     # By Jacobi's integral, a field that turns with Earth does lasting work only at the speed of that turning.
     tesseral_work = tesseral * min(1.0, _squared(EARTH_RAD_S / turning))
+    # The onboard bulge stays about z. The real one has tipped, and turns the orbit's plane about another axis.
+    tipped = 3.0 * model.j2 * gravity * closeness * closeness * _POLE_RAD_S * state.t_s if sources.tesserals else 0.0
 
     air_kg_m3 = density_kg_m3(radius - EARTH_KM) if radius < EARTH_KM + 1000.0 else 0.0
     drag = 500.0 * air_kg_m3 * model.drag_area_m2 / state.mass_kg * _squared(radius * turning)
@@ -74,7 +77,7 @@ def noise_densities(model: Model, sources: Disturbances, state: State, firing: b
     pushing = _squared(_THRUST_ERROR * push) * DAY_S
     return Densities(
         along_track=every_axis + tesseral_work + _squared(_DRAG_ERROR * drag) * drag_s,
-        across_track=every_axis + tesseral,
+        across_track=every_axis + tesseral + 0.5 * _squared(tipped) * DAY_S,
         along_thrust=pushing,
         across_thrust=pushing + 0.5 * _squared(sources.pointing_rad * push) * DAY_S,
     )
