@@ -11,7 +11,7 @@ import msgspec
 from msgspec import Struct
 
 from flightsw._supervisor.checkpoints import Checkpoint as FlightCheckpoint
-from flightsw.messages import Vector
+from flightsw.messages import Command, Vector
 from groundsim._errors import BadInput
 from groundsim._faults.timeline import SavedTimeline
 from groundsim._mission.mission import Mission
@@ -39,6 +39,7 @@ class _Body(Struct, frozen=True):
 
 class SavedMission(Struct, frozen=True, kw_only=True):
     sequence: int
+    last: Command  # which says how long the next tick may be
     awaits_fix: bool
     truth: SavedTruth
     axis: Vector | None
@@ -62,13 +63,14 @@ class _Envelope(Struct, frozen=True):
     content: bytes
 
 
-def saved(mission: Mission) -> SavedMission:
+def saved(mission: Mission, last: Command) -> SavedMission:
     """Between two ticks."""
     vehicle, craft, body = mission.vehicle, mission.vehicle.craft, None
     if craft and craft.spin:
         body = _Body(craft.spin, craft.rotors["momentum_n_m_s"].tolist(), craft.peaks._asdict())
     return SavedMission(
         sequence=mission.feed.sequence,
+        last=last,
         awaits_fix=mission.feed.tracking.is_waiting,
         truth=mission.truth.saved(),
         axis=vehicle.axis,
@@ -82,6 +84,7 @@ def saved(mission: Mission) -> SavedMission:
 def restore(mission: Mission, state: SavedMission) -> None:
     """Into a mission of the same scenario that has not flown."""
     vehicle = mission.vehicle
+    mission.feed.hear(state.last)
     mission.feed.sequence, mission.feed.tracking.is_waiting = state.sequence, state.awaits_fix
     mission.truth.restore(state.truth)
     mission.uplink.restore(state.uplink)

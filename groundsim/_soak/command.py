@@ -73,6 +73,16 @@ def soak_scenario(scenario: Scenario, options: Options) -> bool:
     return summary.outcome == "passed" and not summary.lost
 
 
+def _report(display: Display, path: Path) -> None:
+    """It can be made again from the folder, so its loss does not change the verdict."""
+    from groundsim._report.writing import write_report
+
+    try:
+        display.say(f"  Report      {write_report(path)}")
+    except BadInput as problem:
+        print(f"groundsim: there is no report: {problem}", file=sys.stderr)
+
+
 def _checkpoint(path: Path, scenario: Scenario, soak: Soak) -> Checkpoint | None:
     if not (path / CHECKPOINT).is_file():
         return None
@@ -110,6 +120,7 @@ def _conclude(display: Display, summary: SoakSummary, path: Path, pace: Pace | N
     if pace:
         display.say(f"  Speed       {pace}")
     display.say(f"  Results     {path}")
+    _report(display, path)
     for loss in summary.lost:
         print(f"groundsim: could not write {loss}.", file=sys.stderr)
     if summary.outcome == "stopped":

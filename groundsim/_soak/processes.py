@@ -52,7 +52,7 @@ def total_cpu_s(flight_pid: int | None) -> float:
 
 
 def yardstick_s() -> float:
-    """The CPU time of a fixed calculation of the same sort as a tick's, which shows how fast the machine is just now."""
+    """The CPU time of a fixed calculation of the same sort as a tick's, which shows the machine's speed just now."""
     started_s, product = time.thread_time(), _MATRIX
     for _ in range(8):
         product = np.linalg.solve(_MATRIX, product @ _MATRIX)

@@ -140,17 +140,15 @@ class SoakRun:
         self._watch.note_planner(row.planner_pid)
 
     def _save(self) -> None:
-        mission, has_flown = self.mission, self.mission.feed.sequence > 0
-        if has_flown:
-            self._watch.check_limits()
-        self._read_clocks()
-        self._saved_s = time.monotonic()
-        flight_app = self._store().load()[0] if has_flown else None
-        if has_flown and flight_app is None:  # a full disk: the last checkpoint stands
+        last, self._saved_s = self._watch.last_command, time.monotonic()
+        flight_app = self._store().load()[0] if last else None
+        if self.mission.feed.sequence and flight_app is None:  # just resumed, or a full disk: the last one stands
             return
+        self._watch.check_limits()
+        self._read_clocks()
         checkpoint = Checkpoint(
             scenario=self._identity,
-            mission=saved(mission) if has_flown else None,
+            mission=saved(self.mission, last) if last else None,
             flight_app=flight_app,
             progress=self.progress,
             table_bytes=self._folder.mark(),

@@ -49,7 +49,7 @@ def trends_of(samples: Sequence[SampleRow], transfers: Sequence[TransferRow], so
 def _growth(
     name: str, unit: str, samples: Sequence[SampleRow], role: str, column: str, most: float, soak: Soak
 ) -> Trend:
-    """In the life of that process in which it grew most. Warming up lasts until each kind of transfer has been flown."""
+    """In the life of that process in which it grew most. Warming up lasts until the first round has been flown."""
     warm_up_days, judged = soak.warm_up_years * YEAR_DAYS, []
     for pid, group in groupby(samples, attrgetter(f"{role}_pid")):
         life = list(group)

@@ -26,6 +26,7 @@ class Watch:
     def __init__(self, scenario: Scenario, mission: Mission, progress: Progress, folder: SoakFolder) -> None:
         self._scenario, self._mission, self._progress, self._folder = scenario, mission, progress, folder
         self._inspector = Inspector(scenario, progress.books)
+        self.last_command: Command | None = None
         self._planner_pid: int | None = None
         self._tick: Tick | None = None
         self._exchanges: list[tuple[Exchange, int]] = []  # each with the place of its first rows in the folder's
@@ -40,6 +41,7 @@ class Watch:
             sound_fix = bool(tick.fix or tick.gnss) and not faults.has(*_MISLEADING)
             exchange = Exchange(tick, message, now.t_s, now.position_km, now.mass_kg, sound_fix)
             self._exchanges.append((exchange, self._folder.pieces))
+            self.last_command = message
 
     def after_tick(self, pieces: list[Array]) -> None:
         """`pieces` are the rows of the tick, as the mission logged them."""

@@ -46,7 +46,9 @@ def test_a_table_is_cut_back_to_its_checkpoint(tmp_path):
 
 def test_any_damage_to_a_checkpoint_is_refused(tmp_path):
     progress = Progress(transfer=Transfer(target=GEO, allowed_s=1.0, start_kg=1.0), books=Books(mass_kg=1.0))
-    checkpoint = Checkpoint(scenario=identity(SCENARIO), mission=None, flight_app=None, progress=progress, table_bytes={})
+    checkpoint = Checkpoint(
+        scenario=identity(SCENARIO), mission=None, flight_app=None, progress=progress, table_bytes={}
+    )
     data, path = encoded(checkpoint), tmp_path / "soak.checkpoint"
     path.write_bytes(data)
     assert read_checkpoint(path, SCENARIO) == checkpoint

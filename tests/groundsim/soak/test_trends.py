@@ -109,7 +109,9 @@ def test_a_leak_is_found_in_a_life_that_a_restart_ends():
 
 
 def test_lives_that_are_too_short_do_not_pass():
-    assert results(memory=lambda year: 50.0 * (year % 1.0), pid=lambda year: 1.0 + year)["memory of flight"] == "skipped"
+    assert (
+        results(memory=lambda year: 50.0 * (year % 1.0), pid=lambda year: 1.0 + year)["memory of flight"] == "skipped"
+    )
 
 
 @pytest.mark.parametrize("years", [0.0, 0.05, 1.2])
