@@ -1,7 +1,7 @@
 """Can a change of thrust explain a fix that contradicts the estimate?
 
 A generalised likelihood ratio test. The filter carries the error that a unit step of the thrust scale would have left,
-for each recent tick in which it might have begun. A step, or two opposite ones, are fitted to the residual.
+for each recent hour in which it might have begun. A step, or two opposite ones, are fitted to the residual.
 """
 
 from typing import NamedTuple
@@ -28,13 +28,13 @@ class Onsets(NamedTuple):
     def none(cls) -> "Onsets":
         return cls(np.zeros(0), np.zeros((0, SIZE)))
 
-    def opened(self, t_s: float) -> "Onsets":
-        """With one more; when there are too many, without the one whose neighbours are closest."""
-        times, effects = np.append(self.t_s, t_s), np.concatenate((self.effects, _UNIT_STEP))
-        if len(times) <= _MOST_ONSETS:
-            return Onsets(times, effects)
-        kept = np.arange(len(times)) != 1 + np.argmin(times[2:] - times[:-2])
-        return Onsets(times[kept], effects[kept])
+    def opened(self, t_s: Array, effects: Array) -> "Onsets":
+        """With these later ones; while there are too many, without the one whose neighbours are closest."""
+        times, effects = np.concatenate((self.t_s, t_s)), np.concatenate((self.effects, effects))
+        while len(times) > _MOST_ONSETS:
+            kept = np.arange(len(times)) != 1 + np.argmin(times[2:] - times[:-2])
+            times, effects = times[kept], effects[kept]
+        return Onsets(times, effects)
 
     def since(self, t_s: float) -> "Onsets":
         return Onsets(self.t_s[self.t_s >= t_s], self.effects[self.t_s >= t_s])
@@ -88,7 +88,7 @@ def _candidates(onsets: Onsets) -> tuple[Array, Array, Array]:
     steps, spans = 0.5 * (edges[:-1] + edges[1:]), edges[:-1] - edges[1:]
     own = np.einsum("ni,nj->nij", spans, spans)
     blurs = own / 6.0
-    blurs[1:] += own[:-1] / 50.0  # the effect bends within a tick, towards its neighbours'
+    blurs[1:] += own[:-1] / 50.0  # the effect bends within an hour, towards its neighbours'
     blurs[:-1] += own[1:] / 50.0
     first, last = np.triu_indices(len(steps), 1)
     effects = np.concatenate((steps, spans, steps[first] - steps[last]))

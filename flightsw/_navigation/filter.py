@@ -22,7 +22,7 @@ from flightsw._navigation.coordinates import (
     to_coordinates,
 )
 from flightsw._navigation.fixes import difference, measurement
-from flightsw._navigation.linearisation import position_variance_km2, process_noise, transition_matrix
+from flightsw._navigation.linearisation import position_variance_km2, process_noise, transitions
 from flightsw._navigation.noise import disturbances_of, tesseral_ripple
 from flightsw._orbit.constants import EARTH_KM
 from flightsw._orbit.elements import perigee_km, to_cartesian, to_keplerian
@@ -37,6 +37,7 @@ SURPRISE_GATE = 40.0
 _FIRST_SCALE_SIGMA = 0.03
 _SCALE_RANGE = (1e-4, 2.0)
 _MILD_SURPRISE = 200.0  # up to here, a force that the noise model underrates is likelier than a wild fix
+_ONSET_SPACING_S = 3600.0  # however long a tick is
 _ONSETS_KEPT_S = 6.0 * 3600.0  # before a fix: a change that it was too coarse to show may show in the next
 
 
@@ -101,12 +102,18 @@ class Filter:
         """The estimate after `flown`, which takes its state to `end`."""
         scale = estimate.thrust_scale
         model = self.model(scale)
-        transition = transition_matrix(model, self.model(scale + 1e-3), scale, estimate.state, flown)
+        knots, matrices = transitions(model, self.model(scale + 1e-3), scale, estimate.state, flown, _ONSET_SPACING_S)
+        for piece in reversed(range(len(knots) - 1)):  # each is now from its knot to the end
+            matrices[piece] = matrices[piece + 1] @ matrices[piece]
+        transition = matrices[0]
         noise = process_noise(model, self._sources, estimate.state, flown)
         covariance = transition @ estimate.covariance @ transition.T + noise
         fired_s = float(np.diff(flown.t_s) @ flown.firing)
-        onsets = estimate.onsets.opened(estimate.state.t_s) if fired_s else estimate.onsets
-        return Estimate(end, scale, covariance, estimate.fix_s, estimate.fired_s + fired_s, onsets.through(transition))
+        onsets = estimate.onsets.through(transition)
+        if fired_s:
+            fires = np.logical_or.reduceat(flown.firing, knots)
+            onsets = onsets.opened(flown.t_s[knots[fires]], matrices[fires, :, SCALE])
+        return Estimate(end, scale, covariance, estimate.fix_s, estimate.fired_s + fired_s, onsets)
 
     def correct(self, estimate: Estimate, fix: Fix, wary: bool = False) -> Correction:
         """Take in a fix at the estimate's time. One that contradicts the estimate is believed.

@@ -35,11 +35,33 @@ _RTN = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 @kernel
-def transition_matrix(model: Model, stronger: Model, thrust_scale: float, state: State, flown: Schedule) -> Array:
-    """By forward differences through the onboard propagator. `stronger` is `model` with a little more thrust."""
-    start = to_coordinates(state, thrust_scale)
-    end = to_coordinates(propagate(model, state, flown), thrust_scale)
-    matrix = np.zeros((SIZE, SIZE))
+def transitions(
+    model: Model, stronger: Model, thrust_scale: float, state: State, flown: Schedule, piece_s: float
+) -> tuple[Array, Array]:
+    """Cut the schedule at knots, into pieces of up to `piece_s`. Returns each one's first knot and transition matrix.
+
+    `stronger` is `model` with a little more thrust.
+    """
+    last = len(flown.t_s) - 1
+    knots, matrices, count, first = np.empty(last + 1, np.int64), np.zeros((last + 1, SIZE, SIZE)), 0, 0
+    while first < last or count == 0:
+        end = min(first + 1, last)
+        while end < last and flown.t_s[end + 1] - flown.t_s[first] <= piece_s:
+            end += 1
+        times, axes = flown.t_s[first : end + 1], flown.axis[first : end + 1]
+        piece = Schedule(times, axes, flown.firing[first:end], flown.orbit_frame)
+        state = _fill_transition(matrices[count], model, stronger, thrust_scale, state, piece)
+        knots[count], count, first = first, count + 1, end
+    return knots[:count], matrices[:count]
+
+
+@kernel
+def _fill_transition(
+    matrix: Array, model: Model, stronger: Model, thrust_scale: float, state: State, flown: Schedule
+) -> State:
+    """By forward differences through the onboard propagator. Returns the state at the last knot."""
+    start, reached = to_coordinates(state, thrust_scale), propagate(model, state, flown)
+    end = to_coordinates(reached, thrust_scale)
     for column in range(ORBIT):
         x = start.copy()
         x[column] += _NUDGE
@@ -52,7 +74,7 @@ def transition_matrix(model: Model, stronger: Model, thrust_scale: float, state:
         per_relative_thrust = (moved[i] - end[i]) / (stronger.thrust_kn / model.thrust_kn - 1.0)
         matrix[i, SCALE] = per_relative_thrust / thrust_scale
         matrix[i, MASS] -= per_relative_thrust  # only thrust over mass acts
-    return matrix
+    return reached
 
 
 @kernel
