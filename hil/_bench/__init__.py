@@ -1,0 +1,1 @@
+"""Measure whether a board holds its deadlines, and judge it against budgets."""
