@@ -21,7 +21,7 @@ def steps_missing(*missed: int) -> list[Step]:
 
 
 def test_each_miss_gets_the_cause_that_the_rule_states() -> None:
-    board, host = idle_loop((2.0, 2.2), (3.0, 3.03)), idle_loop((4.0, 4.07))
+    board, host = idle_loop((2.0, 2.18), (3.0, 3.03)), idle_loop((4.0, 4.07))
     control = Control(steps_missing(5, 9, 20, 21, 30, 40, 55, 95), [(0.95, 5.0), (9.0, math.inf)], [board, host])
     causes = {round(10 * step.due_s): cause for step in control.steps if (cause := control.cause(step))}
     assert causes == {
