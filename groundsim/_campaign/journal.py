@@ -84,7 +84,8 @@ class Journal:
     def _read(self, heading: _Heading) -> int:
         """Returns the length of the whole lines. A case whose line is torn or damaged is flown again."""
         with self._path.open("rb") as file:
-            if not (first := file.readline()).endswith(b"\n"):
+            first = file.readline()
+            if not file.peek():  # no case was flown, so there is nothing to resume or to lose
                 return 0
             self._check(first, heading)
             place = len(first)

@@ -18,6 +18,7 @@ from groundsim._campaign.release import source_digest
 from groundsim._campaign.task import Order, fly_seed
 from groundsim._cli.cluster import Machines
 from groundsim._cli.display import Display
+from groundsim._cli.plots import add_report
 from groundsim._cli.progress import progress
 from groundsim._cli.signals import interruptible
 from groundsim._errors import BadInput, Interrupted, LinkFailure
@@ -57,8 +58,10 @@ def run_campaign(scenario: Scenario, options: Options) -> bool:
             display.say(f"Resuming: {journal.flown} are flown already.")
         cut_short = _fly_pending(client, order, journal, options, signals) if journal.flown < options.runs else ""
         verdict = write_results(folder, options.name, scenario, options.runs, journal, cut_short)
-        _conclude(display, verdict, folder)
-    return verdict.outcome == "passed" and not verdict.lost
+        _show(display, verdict, folder)
+        is_whole = bool(verdict.flown) and not verdict.lost and add_report(folder)
+    _complain(verdict, folder)
+    return verdict.outcome == "passed" and is_whole
 
 
 def _opened(stack: ExitStack, order: Order, options: Options) -> tuple[Path, Journal]:
@@ -100,8 +103,7 @@ def _fly_pending(client: Client | None, order: Order, journal: Journal, options:
     return ""
 
 
-def _conclude(display: Display, verdict: Verdict, folder: Path) -> None:
-    """The cause of a failure comes last, and goes to standard error."""
+def _show(display: Display, verdict: Verdict, folder: Path) -> None:
     for line in _figures(verdict) if verdict.flown else ():
         display.say(line)
     for failure in verdict.failures[:_SHOWN_FAILURES]:
@@ -109,6 +111,9 @@ def _conclude(display: Display, verdict: Verdict, folder: Path) -> None:
     if (unshown := verdict.flown - verdict.passed - _SHOWN_FAILURES) > 0:
         display.say(f"  junit.xml has the commands for the other {unshown} failures.")
     display.say(f"  Results     {folder}")
+
+
+def _complain(verdict: Verdict, folder: Path) -> None:
     for loss in verdict.lost:
         print(f"groundsim: could not write {loss}.", file=sys.stderr)
     if verdict.outcome == "interrupted":

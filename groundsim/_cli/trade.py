@@ -10,6 +10,7 @@ from pathlib import Path
 from flightsw._kernels import on_first_compile
 from groundsim._cli.cluster import Machines
 from groundsim._cli.display import Display
+from groundsim._cli.plots import add_report
 from groundsim._cli.progress import progress
 from groundsim._design.folder import rows_of, write_study
 from groundsim._design.plot import Row
@@ -43,13 +44,14 @@ def trade_scenario(
     for row in rows_of(study.refined, "refined"):
         display.say(f"  Refined     {row.flight_days:.2f} days, {row.propellant_kg:.2f} kg, {row.propulsion}")
     display.say(f"  Results     {folder}")
+    is_reported = bool(front) and not problems and add_report(folder)
     if front:
         problems += [f"the planner found no transfer in {days:g} days" for days in study.unrefined_days]
     else:
         problems.append(f"no design arrives in {study.longest_days:.4g} days on the propellant that there is")
     for problem in problems:
         print(f"groundsim: {problem}.", file=sys.stderr)
-    return not problems
+    return is_reported and not problems
 
 
 @contextmanager

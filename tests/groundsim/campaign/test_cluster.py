@@ -1,0 +1,78 @@
+"""Against a scheduler and workers on loopback, in this process. `python -m validation scheduler` kills a real one."""
+
+import socket
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from distributed import LocalCluster, get_worker
+
+from groundsim._campaign import warming
+from groundsim._campaign.cluster import remote_client
+from groundsim._campaign.dispatch import Dispatcher
+from groundsim._errors import BadInput, LinkFailure
+from groundsim._scenario.loading import load_scenario
+
+
+def cluster_of(workers):
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    )
+
+
+def test_a_lost_worker_costs_nothing_and_the_last_one_ends_the_work():
+    def square(number):
+        if number == 3 and (worker := get_worker()).name == 0:
+            worker.loop.add_callback(worker.close, executor_wait=False)
+        time.sleep(0.05)
+        return number**2
+
+    with cluster_of(2) as cluster, remote_client(cluster.scheduler_address, 60) as client:
+        assert list(Dispatcher(client, 60).map(square, [3] * 4 + [*range(8)])) == [9] * 4 + [n * n for n in range(8)]
+        with pytest.raises(LinkFailure, match="ZeroDivisionError"):
+            Dispatcher(client, 60).map(divmod, [1], [0])
+        cluster.sync(cluster.workers[1].close)
+        with pytest.raises(LinkFailure, match="no workers"):
+            Dispatcher(client, 0.1).map(square, [1])
+
+
+def test_a_scheduler_without_workers_is_refused():
+    with cluster_of(0) as cluster, pytest.raises(BadInput, match="no workers.*dask worker"):  # noqa: RUF043
+        remote_client(cluster.scheduler_address, 1).__enter__()
+
+
+def test_an_address_where_nobody_listens_is_refused():
+    with socket.socket() as deaf, pytest.raises(BadInput, match="no Dask scheduler answered"):
+        deaf.bind(("127.0.0.1", 0))
+        remote_client(f"tcp://127.0.0.1:{deaf.getsockname()[1]}", 0.2).__enter__()
+
+
+@pytest.mark.parametrize("address", ["", "8786", "tcp://127.0.0.1", "tcp://127.0.0.1:port", "tcp://[:1"])
+def test_a_malformed_address_is_refused(address):
+    with pytest.raises(BadInput, match="tcp://HOST:PORT"):
+        remote_client(address, 0.2).__enter__()
+
+
+@pytest.mark.parametrize("compiles", [True, False])
+def test_others_wait_for_the_first_case_only_if_it_compiles(tmp_path, monkeypatch, compiles):
+    monkeypatch.setattr(warming, "cache_root", lambda: tmp_path)
+    case, entered = load_scenario("gto-geo"), threading.Event()
+
+    def second():
+        with warming.Warming(case, lambda: False):
+            entered.set()
+
+    with ThreadPoolExecutor(1) as executor, warming.Warming(case, lambda: False) as first:
+        executor.submit(second)
+        if compiles:
+            first.note_compiling()
+        first.flown_a_while()
+        assert entered.wait(0.3 if compiles else 60) != compiles
+    assert entered.is_set()
