@@ -1,7 +1,7 @@
 """A soak's folder, in which nothing grows without bound but a row for each transfer and each sample."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,14 +24,14 @@ _VERDICT_FILES = ("summary.json", "junit.xml", "report.html")
 
 
 class SoakFolder:
-    """The mission's log. It holds one tick's rows, events and re-plans, until they are taken."""
+    """The mission's log. It passes the rows on, and holds events and re-plans until they are taken."""
 
     def __init__(self, path: Path, scenario: Scenario, soak: Soak, kept_bytes: Mapping[str, int]) -> None:
         """`kept_bytes` are the sizes of the tables at the checkpoint from which the soak goes on."""
         self.path = path
         self.news: list[str] = []  # that the user has not been told yet
         self._losses: dict[str, str] = {}  # by file, until it is written again
-        self._rows: list[NDArray[np.float64]] = []
+        self.row_taps: list[Callable[[NDArray[np.float64]], None]] = []
         self._events: list[Event] = []
         self._replans: list[Replan] = []
         for name in _VERDICT_FILES:
@@ -46,7 +46,8 @@ class SoakFolder:
         self._tables = self.transfers, self.samples, self.violations, self.events
 
     def add_rows(self, rows: NDArray[np.float64]) -> None:
-        self._rows.append(rows)
+        for tap in self.row_taps:
+            tap(rows)
 
     def add_event(self, event: Event) -> None:
         self._events.append(event)
@@ -66,14 +67,8 @@ class SoakFolder:
         """The verdict is the soak's to give, not the mission's."""
         self.recording.finish()
 
-    @property
-    def pieces(self) -> int:
-        """How many times rows have been added since they were last taken."""
-        return len(self._rows)
-
-    def take(self) -> tuple[list[NDArray[np.float64]], list[Event], list[Replan]]:
-        taken = self._rows, self._events, self._replans
-        self._rows, self._events, self._replans = [], [], []
+    def take(self) -> tuple[list[Event], list[Replan]]:
+        taken, self._events, self._replans = (self._events, self._replans), [], []
         return taken
 
     def mark(self) -> dict[str, int]:

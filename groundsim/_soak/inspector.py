@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from flightsw.messages import Command, OrderKind, Receipt, Tick, Vector
+from flightsw.messages import Command, OrderKind, Receipt, Status, Tick, Vector
 from groundsim._mission.arrival import misses
 from groundsim._scenario.schema import G0_M_S2, Scenario, Target, given
 from groundsim._soak.progress import Books
@@ -27,7 +28,7 @@ CHECKS = {
     "restarts": "No process was replaced but by an injected fault",
 }
 
-_TIME, _MASS, _THRUST = 0, 7, 8
+_TIME, _VELOCITY, _MASS, _THRUST = 0, slice(4, 7), 7, 8
 _SAME_S = 0.01
 _MASS_ROUNDING = 1e-6  # of the mass at the epoch
 _MASS_ERROR = 0.02  # likewise, of the estimate
@@ -36,15 +37,14 @@ _MOST_UNHEEDED = 5  # fixes: the navigator may reject two, and needs one more to
 _RESTARTING = ("restart", "corrupt_checkpoint")
 
 
-class Exchange(NamedTuple):
-    """One tick with its command, and the truth as it began."""
+class Sent(NamedTuple):
+    """A tick, with the truth as it began."""
 
     tick: Tick
-    command: Command
     t_s: float
     position_km: Vector
     mass_kg: float
-    sound_fix: bool  # it brought a fix, and no fault was in force that could mislead the navigator
+    sound_fix: bool  # it has a fix, and no fault is in force that could mislead the navigator
 
 
 class Inspector:
@@ -53,61 +53,66 @@ class Inspector:
     def __init__(self, scenario: Scenario, books: Books) -> None:
         self._scenario, self._books = scenario, books
         self._greenwich_rad = math.radians(greenwich_deg(scenario.epoch))
+        self._exhausts_m_s = np.array([given(each.isp_s) * G0_M_S2 for each in scenario.thrusters])
+        mistaken = _MASS_ERROR + abs(scenario.errors.onboard_isp_scale - 1.0)  # a wrong flow adds up over the fillings
+        self._mass_error_kg = mistaken * scenario.spacecraft.mass_kg
 
-    def exchange(self, exchange: Exchange, rows: Array, target: Target) -> Iterator[tuple[str, str]]:
-        """`rows` are the truth's from its start to its end, both included."""
-        yield from self._estimates(exchange)
-        yield from self._receipts(exchange)
-        self._burn(exchange.command, rows)
-        for t_s, change in self._changes(exchange):
+    def heard(self, sent: Sent, command: Command, now_s: float) -> Iterator[tuple[str, str]]:
+        """A command that is late cannot have stopped the engine before `now_s`."""
+        yield from self._estimates(sent, command.status)
+        yield from self._receipts(sent, command.receipts)
+        self._books.restarts += len(command.restarts)
+        orders = {order.number: (order.kind, order.at_s or 0.0) for order in sent.tick.orders}
+        changes = [change for receipt in command.receipts for change in self._carried_out(receipt, orders)]
+        changes += [(event.t_s, "arrived") for event in command.events if event.name.endswith("-> arrived")]
+        self._books.changes += [(max(t_s, now_s), change) for t_s, change in sorted(changes, key=itemgetter(0))]
+
+    def flown(self, rows: Array, engines: NDArray[np.int64], target: Target) -> Iterator[tuple[str, str]]:
+        """The truth's rows since the last call, both ends included, and the engine from each to the next."""
+        self._burn(rows, engines)
+        changes = self._books.changes
+        while changes and changes[0][0] <= rows[-1, _TIME] + _SAME_S:
+            t_s, change = changes.pop(0)
             yield from self._idle_engine(rows, t_s)
             if change == "arrived" and (missed := misses(self._state(rows, t_s), target)):
                 yield "arrival", f"the flight app declared arrival, but the true orbit misses {', '.join(missed)}"
             self._note(change, t_s)
         yield from self._idle_engine(rows, math.inf)
-        self._books.restarts += len(exchange.command.restarts)
 
     def mass(self, mass_kg: float, refuelled_kg: float) -> Iterator[tuple[str, str]]:
         expected_kg = self._books.mass_kg + refuelled_kg
         if not abs(mass_kg - expected_kg) <= _MASS_ROUNDING * self._scenario.spacecraft.mass_kg:
-            yield "bookkeeping", f"it is {mass_kg:.6f} kg, and thrust and refuelling account for {expected_kg:.6f} kg"
+            yield "bookkeeping", f"the mass is {mass_kg:.6f} kg, and the books have {expected_kg:.6f} kg"
 
     def restarts(self, command: Command, faults: Mapping[str, int], resumes: int) -> Iterator[tuple[str, str]]:
         if command.restarts and self._books.restarts > resumes + sum(faults.get(kind, 0) for kind in _RESTARTING):
             yield "restarts", f"{command.restarts[-1].cause}, which no fault explains"
 
-    def _estimates(self, exchange: Exchange) -> Iterator[tuple[str, str]]:
-        books, status = self._books, exchange.command.status
+    def _estimates(self, sent: Sent, status: Status) -> Iterator[tuple[str, str]]:
+        books = self._books
         numbers = *status.position_km, *status.velocity_km_s, status.position_sigma_km, status.thrust_scale_sigma
         if not all(map(math.isfinite, (*numbers, status.mass_kg, status.thrust_scale))):
             yield "estimates", "the status has a number that is not finite"
-        elif abs(status.mass_kg - exchange.mass_kg) > _MASS_ERROR * self._scenario.spacecraft.mass_kg:
-            yield "estimates", f"the mass is {exchange.mass_kg:.2f} kg, and is taken for {status.mass_kg:.2f} kg"
-        error_km = math.dist(status.position_km, exchange.position_km)
+        elif abs(status.mass_kg - sent.mass_kg) > self._mass_error_kg:
+            yield "estimates", f"the mass is {sent.mass_kg:.2f} kg, and is taken for {status.mass_kg:.2f} kg"
+        error_km = math.dist(status.position_km, sent.position_km)
         is_far = error_km > _SIGMAS * status.position_sigma_km + _FLOOR_KM
-        books.unheeded_fixes = books.unheeded_fixes + exchange.sound_fix if is_far else 0
+        books.unheeded_fixes = books.unheeded_fixes + sent.sound_fix if is_far else 0
         if books.unheeded_fixes > _MOST_UNHEEDED:
             claim = f"{error_km:.3g} km out, with a sigma of {status.position_sigma_km:.3g} km"
             yield "estimates", f"after {books.unheeded_fixes} sound fixes the position is still {claim}"
 
-    def _receipts(self, exchange: Exchange) -> Iterator[tuple[str, str]]:
-        answers = {receipt.number: receipt.result for receipt in exchange.command.receipts}
-        for order in exchange.tick.orders:
+    def _receipts(self, sent: Sent, receipts: list[Receipt]) -> Iterator[tuple[str, str]]:
+        answers = {receipt.number: receipt.result for receipt in receipts}
+        for order in sent.tick.orders:
             if order.number not in answers:
                 yield "receipts", f"order {order.number} ({order.kind}) had no receipt"
         for number, (kind, at_s) in self._books.queued.items():
-            if at_s < exchange.t_s - _SAME_S and answers.get(number, "queued") == "queued":
+            if at_s < sent.t_s - _SAME_S and answers.get(number, "queued") == "queued":
                 yield "receipts", f"order {number} ({kind}) is still queued after its time"
 
-    def _changes(self, exchange: Exchange) -> list[tuple[float, str]]:
-        """The orders that were carried out, and the arrivals, by time."""
-        sent = {order.number: (order.kind, order.at_s or 0.0) for order in exchange.tick.orders}
-        changes = [each for receipt in exchange.command.receipts for each in self._carried_out(receipt, sent)]
-        changes += [(each.t_s, "arrived") for each in exchange.command.events if each.name.endswith("-> arrived")]
-        return sorted(changes, key=lambda change: change[0])
-
-    def _carried_out(self, receipt: Receipt, sent: Mapping[int, tuple[OrderKind, float]]) -> list[tuple[float, str]]:
-        order = self._books.queued.pop(receipt.number, None) or sent.get(receipt.number)
+    def _carried_out(self, receipt: Receipt, orders: Mapping[int, tuple[OrderKind, float]]) -> list[tuple[float, str]]:
+        order = self._books.queued.pop(receipt.number, None) or orders.get(receipt.number)
         if order and receipt.result == "queued":
             self._books.queued[receipt.number] = order
         return [(receipt.t_s, order[0])] if order and receipt.result == "done" else []
@@ -130,13 +135,13 @@ class Inspector:
             if (fired_s := float(spans_s @ (rows[:-1, _THRUST] > 0.0))) > _SAME_S:
                 yield "idle engine", f"it fired for {fired_s:.1f} s while {cause}"
 
-    def _burn(self, command: Command, rows: Array) -> None:
-        """A chemical burn is paid for by the rocket equation, on the change of velocity between the last two rows."""
-        impulse_n_s = float(np.diff(rows[:, _TIME]) @ rows[:-1, _THRUST])
-        self._books.mass_kg -= impulse_n_s / (given(self._scenario.thrusters[command.engine].isp_s) * G0_M_S2)
-        if command.impulse_km_s and (chemical := self._scenario.chemical):
-            size_m_s = 1e3 * math.dist(rows[-2, 4:7], rows[-1, 4:7])
-            self._books.mass_kg += float(rows[-2, _MASS]) * math.expm1(-size_m_s / (chemical.isp_s * G0_M_S2))
+    def _burn(self, rows: Array, engines: NDArray[np.int64]) -> None:
+        """A chemical burn is a change of velocity between two rows of one time, paid for by the rocket equation."""
+        spans_s = np.diff(rows[:, _TIME])
+        self._books.mass_kg -= float(spans_s @ (rows[:-1, _THRUST] / self._exhausts_m_s[engines]))
+        if chemical := self._scenario.chemical:
+            jumps_m_s = 1e3 * np.linalg.norm(np.diff(rows[:, _VELOCITY], axis=0), axis=1) * (spans_s == 0.0)
+            self._books.mass_kg += float(rows[:-1, _MASS] @ np.expm1(-jumps_m_s / (chemical.isp_s * G0_M_S2)))
 
     def _state(self, rows: Array, t_s: float) -> dict[str, float]:
         """At the row nearest that time; of two at one time, the later."""

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 
+from flightsw._kernels import cache_root
+
 ROLES = ("simulator", "supervisor", "flight", "planner")
 
 _LIBC = ctypes.CDLL(None)
@@ -49,6 +51,13 @@ def total_cpu_s(flight_pid: int | None) -> float:
         with suppress(psutil.Error):
             total_s += sum(process.cpu_times()[: 2 if role == "simulator" else 4])
     return total_s
+
+
+def last_compiled_ns() -> int:
+    """When a kernel was last added to the cache. Compiling one takes memory that is never given back."""
+    with suppress(OSError):
+        return max((folder.stat().st_mtime_ns for folder in cache_root().iterdir()), default=0)
+    return 0
 
 
 def yardstick_s() -> float:

@@ -36,6 +36,9 @@ class Books(Struct, kw_only=True):
     mass_kg: float  # at the epoch, less all that thrust has used
     idle: dict[Literal["arrived", "inhibited"], float] = field(default_factory=dict)  # why, and since when
     queued: dict[int, tuple[OrderKind, float]] = field(default_factory=dict)  # each order's kind and time, by number
+    changes: list[tuple[float, str]] = field(
+        default_factory=list
+    )  # orders and arrivals that the truth has yet to reach
     unheeded_fixes: int = 0  # sound ones in a row, after which the estimate was still far from the truth
     restarts: int = 0
     reported: list[str] = field(default_factory=list)  # the checks that have failed since the last transfer began

@@ -46,6 +46,7 @@ class SoakRun:
         self._dispatcher = Dispatcher(scenario, soak, mission, progress, folder)
         self._watch, self._sampler = Watch(scenario, mission, progress, folder), Sampler(lambda: self._app.pid)
         link.taps += [self._sampler.tap, self._watch.tap, folder.recording.add]
+        folder.row_taps.append(self._watch.add_rows)
         self._sample_days = min(days / _SAMPLES, _LONGEST_SAMPLE_DAYS)
         self._clocks_s = time.monotonic(), 0.0
         self._save()
@@ -58,18 +59,20 @@ class SoakRun:
         mission.step()
         if mission.interrupted:
             return []  # in the middle of a tick, so the last checkpoint stands
-        rows, events, replans = self._folder.take()
+        events, replans = self._folder.take()
         self._dispatcher.count_faults(events)
-        self._watch.after_tick(rows)
+        self._watch.after_tick()
         self.progress.ticks += 1
         if cause := self._dispatcher.after_tick(mission.t_s - start_s, replans):
             self._watch.fail("due time", cause)
             if mission.summary is None:
                 mission.end("failed", cause)
-        if mission.summary is None and mission.days // self._sample_days > start_days // self._sample_days:
-            self._sample()
-        if mission.summary is None and time.monotonic() - self._saved_s >= _CHECKPOINT_S:
-            self._save()
+        if mission.summary is None:
+            with self._sampler.untimed():
+                if mission.days // self._sample_days > start_days // self._sample_days:
+                    self._sample()
+                if time.monotonic() - self._saved_s >= _CHECKPOINT_S:
+                    self._save()
         news, self._folder.news = self._folder.news, []
         return news
 

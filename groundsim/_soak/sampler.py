@@ -2,12 +2,13 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from statistics import median, mode
 from typing import Any, NamedTuple
 
 from flightsw.messages import Command, Message, Tick
-from groundsim._soak.processes import cpu_s, holdings, yardstick_s
+from groundsim._soak.processes import cpu_s, holdings, last_compiled_ns, yardstick_s
 
 _MOST_TICKS = 500  # that one sample rests on: the latest
 
@@ -29,9 +30,10 @@ class Sampler:
         self._flight_pid = flight_pid
         self._timings: deque[_Timing] = deque(maxlen=_MOST_TICKS)
         self._planner_s: deque[float] = deque(maxlen=_MOST_TICKS)
-        self._replans = 0
+        self._replans, self._compiled_ns = 0, last_compiled_ns()
         self._sent_s = self._hours = self._worst_s = 0.0
-        self._last: tuple[int | None, float | None, float] = None, None, 0.0
+        self._simulator_s = 0.0  # of CPU, at the last command
+        self._last: tuple[int | None, float | None] = None, None  # the flight process then, and its CPU time
 
     def tap(self, message: Message, _: bytes) -> None:
         if isinstance(message, Tick):
@@ -39,10 +41,18 @@ class Sampler:
         elif isinstance(message, Command):
             self._time(message, time.perf_counter() - self._sent_s)
 
+    @contextmanager
+    def untimed(self) -> Iterator[None]:
+        """For the soak's own chores, which are no part of a tick."""
+        started_s = time.process_time()
+        yield
+        self._simulator_s += time.process_time() - started_s
+
     def sample(self) -> dict[str, Any]:
         """Cells of a `SampleRow`."""
-        timings = self._timings
+        timings, before_ns, self._compiled_ns = self._timings, self._compiled_ns, last_compiled_ns()
         cells: dict[str, Any] = {
+            "compiled": int(self._compiled_ns != before_ns),
             "ticks": self.ticks,
             "latency_ms": _median_ms(each.latency_s for each in timings),
             "worst_latency_ms": 1e3 * self._worst_s,
@@ -63,12 +73,12 @@ class Sampler:
         return cells
 
     def _time(self, command: Command, latency_s: float) -> None:
-        pid, (last_pid, last_flight_s, last_simulator_s) = self._flight_pid(), self._last
+        pid, (last_pid, last_flight_s) = self._flight_pid(), self._last
         flight_s, simulator_s = cpu_s(pid) if pid else None, time.process_time()
         if pid == last_pid and flight_s is not None and last_flight_s is not None:
-            spent_s = flight_s - last_flight_s, simulator_s - last_simulator_s
+            spent_s = flight_s - last_flight_s, simulator_s - self._simulator_s
             self._timings.append(_Timing(_work(command), self._hours, latency_s, *spent_s, yardstick_s()))
-        self._last = pid, flight_s, time.process_time()
+        self._last, self._simulator_s = (pid, flight_s), time.process_time()
         self.ticks, self._worst_s = self.ticks + 1, max(self._worst_s, latency_s)
         self._replans += len(command.replans)
         self._planner_s += (replan.cpu_s for replan in command.replans)

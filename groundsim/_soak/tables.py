@@ -38,6 +38,7 @@ class SampleRow(Struct, frozen=True, kw_only=True):
     life: int = 1  # counts up with each restart and resumption
     transfer: int = 1
     first_round: int = 0  # 1 until each kind of transfer has been flown
+    compiled: int = 0  # 1 if a kernel has been compiled since the last sample
     a_km: float | None = None
     e: float | None = None
     i_deg: float | None = None

@@ -1,7 +1,7 @@
 """Whether anything grows with time. Medians are compared, of like work, so that a busy machine raises no alarm."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import attrgetter
 from statistics import median, mode
 from typing import Literal, NamedTuple
@@ -56,14 +56,25 @@ def _growth(
         born_day = 0.0 if life[0] is samples[0] else life[0].day
         warm = [each for each in life if each.day >= born_day + warm_up_days and not each.first_round]
         if pid and len(warm) >= 2 * _LEVEL_SAMPLES and warm[-1].day - warm[0].day >= warm_up_days / 2:
-            levels = [getattr(each, f"{role}_{column}") for each in warm]
+            levels = _levels(warm, f"{role}_{column}")
             judged.append((median(levels[:_LEVEL_SAMPLES]), median(levels[-_LEVEL_SAMPLES:]), warm[0], warm[-1]))
     if not judged:
         ran = any(getattr(each, f"{role}_pid") for each in samples)
         return _skipped(name, unit, "no one process lived long enough beyond the warm-up" if ran else "it never ran")
     first, last, start, end = max(judged, key=lambda each: each[1] - each[0])
     detail = f"{last - first:+.3g} {unit} from day {start.day:.0f} to day {end.day:.0f}, and {most:g} are allowed"
+    if column == "mb" and (compiles := sum(each.compiled for each in samples if start.day < each.day <= end.day)):
+        detail += f"; {compiles} samples in which kernels were compiled do not count"
     return _judged(name, unit, first, last, first + most, detail)
+
+
+def _levels(samples: Sequence[SampleRow], column: str) -> list[float]:
+    """Without the steps of memory that came with compiling a kernel, which happens once on a machine."""
+    levels: list[float] = [getattr(samples[0], column)]
+    for before, after in pairwise(samples):
+        is_excused = after.compiled and column.endswith("_mb")
+        levels.append(levels[-1] + (0.0 if is_excused else getattr(after, column) - getattr(before, column)))
+    return levels
 
 
 def _tick_cost(name: str, samples: Sequence[SampleRow], column: str, length: str, soak: Soak) -> Trend:

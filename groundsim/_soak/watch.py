@@ -11,7 +11,7 @@ from groundsim._mission.mission import Mission
 from groundsim._run.margins import LIMITS, Margins
 from groundsim._scenario.schema import Scenario
 from groundsim._soak.folder import SoakFolder
-from groundsim._soak.inspector import Array, Exchange, Inspector
+from groundsim._soak.inspector import Array, Inspector, Sent
 from groundsim._soak.progress import Progress
 from groundsim._soak.tables import ViolationRow
 from groundsim._truth.constants import DAY_S
@@ -28,37 +28,38 @@ class Watch:
         self._inspector = Inspector(scenario, progress.books)
         self.last_command: Command | None = None
         self._planner_pid: int | None = None
-        self._tick: Tick | None = None
-        self._exchanges: list[tuple[Exchange, int]] = []  # each with the place of its first rows in the folder's
+        self._sent: dict[int, Sent] = {}  # by sequence, until it is answered
+        self._heard: list[tuple[Sent, Command, float]] = []
+        self._pieces: list[tuple[Array, int]] = []  # rows, with the engine that flew them
         self._minds_ring = self._must_mind_ring()
         self._margins = self._new_margins()
 
     def tap(self, message: Message, _: bytes) -> None:
+        now = self._mission.vehicle.now
         if isinstance(message, Tick):
-            self._tick = message
-        elif isinstance(message, Command) and (tick := self._tick):
-            now, faults = self._mission.vehicle.now, self._mission.faults
-            sound_fix = bool(tick.fix or tick.gnss) and not faults.has(*_MISLEADING)
-            exchange = Exchange(tick, message, now.t_s, now.position_km, now.mass_kg, sound_fix)
-            self._exchanges.append((exchange, self._folder.pieces))
+            sound_fix = bool(message.fix or message.gnss) and not self._mission.faults.has(*_MISLEADING)
+            self._sent[message.sequence] = Sent(message, now.t_s, now.position_km, now.mass_kg, sound_fix)
+        elif isinstance(message, Command) and (sent := self._sent.get(message.sequence)):
+            self._sent = {sequence: each for sequence, each in self._sent.items() if sequence > message.sequence}
+            self._heard.append((sent, message, now.t_s))
             self.last_command = message
 
-    def after_tick(self, pieces: list[Array]) -> None:
-        """`pieces` are the rows of the tick, as the mission logged them."""
+    def add_rows(self, rows: Array) -> None:
+        if len(rows) and self._mission.summary is None:  # the last row, which ends a mission, is read from the vehicle
+            self._pieces.append((rows, self._mission.truth.engine))
+
+    def after_tick(self) -> None:
         mission, progress, inspector = self._mission, self._progress, self._inspector
-        exchanges, self._exchanges = self._exchanges, []
-        if not (exchanges and pieces):
-            return
-        ends = [first for _, first in exchanges[1:]] + [len(pieces)]
-        for (exchange, first), end in zip(exchanges, ends, strict=True):
-            following = next((piece[:1] for piece in pieces[end:] if len(piece)), [mission.vehicle.last_row()])
-            self._report(
-                inspector.exchange(exchange, np.vstack([*pieces[first:end], following]), mission.uplink.target)
-            )
-            self._report(inspector.restarts(exchange.command, progress.faults, len(progress.resumes)))
-        self._report(inspector.mass(mission.truth.mass_kg, mission.truth.refuelled_kg))
-        for piece in filter(len, pieces):
-            self._margins.add_rows(piece)
+        (heard, self._heard), (pieces, self._pieces) = (self._heard, []), (self._pieces, [])
+        for sent, command, heard_s in heard:
+            self._report(inspector.heard(sent, command, heard_s))
+            self._report(inspector.restarts(command, progress.faults, len(progress.resumes)))
+        if pieces:
+            rows = np.vstack([*(piece for piece, _ in pieces), mission.vehicle.last_row()])
+            engines = np.repeat([engine for _, engine in pieces], [len(piece) for piece, _ in pieces])
+            self._report(inspector.flown(rows, engines, mission.uplink.target))
+            self._report(inspector.mass(mission.truth.mass_kg, mission.truth.refuelled_kg))
+            self._margins.add_rows(rows[:-1])
 
     def follow_ring(self) -> None:
         """The ring is a limit of transfers, from as many days after their departure as their arrival has of grace."""

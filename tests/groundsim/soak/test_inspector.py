@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from flightsw.messages import Event, Order, Receipt, Restart
 from groundsim._scenario.loading import load_scenario
 from groundsim._scenario.schema import Target
-from groundsim._soak.inspector import Exchange, Inspector
+from groundsim._soak.inspector import Inspector, Sent
 from groundsim._soak.progress import Books
 from tests.scripted import FIX, STATUS, burn_through, hourly_tick
 
@@ -26,8 +26,9 @@ def hour(inspector, number=0, fired_s=0.0, orders=(), a_km=A_KM, sound_fix=True,
     tick = replace(hourly_tick(number), orders=list(orders))
     times = (tick.t_s, 0.15), (tick.t_s + fired_s, 0.0), (tick.until_s, 0.0)
     rows = np.array([[t_s, *FIX.position_km, *FIX.velocity_km_s, 1000.0, n, 0, 1, 0] for t_s, n in times])
-    exchange = Exchange(tick, replace(burn_through(tick), **answer), tick.t_s, FIX.position_km, 1000.0, sound_fix)
-    return [check for check, _ in inspector.exchange(exchange, rows, Target(a_km=a_km))]
+    sent, command = Sent(tick, tick.t_s, FIX.position_km, 1000.0, sound_fix), replace(burn_through(tick), **answer)
+    found = *inspector.heard(sent, command, tick.t_s), *inspector.flown(rows, np.zeros(2, int), Target(a_km=a_km))
+    return [check for check, _ in found]
 
 
 def arrival(t_s):

@@ -26,6 +26,7 @@ def results(
     machine: Curve = flat,
     pid: Curve = flat,
     tick_h: Curve = flat,
+    compiling: Curve = lambda _: 0.0,
 ) -> dict[str, str]:
     """Each curve is a function of the year. Times scatter by 15 %, and one sample in twenty is five times too slow."""
     draws = np.random.default_rng(seed)
@@ -37,6 +38,7 @@ def results(
         SampleRow(
             day=year * 365.25,
             transfer=2,
+            compiled=int(compiling(year)),
             flight_pid=int(pid(year)),
             flight_mb=150.0 + memory(year) + (30.0 if draws.random() < 0.03 else 0.0),
             flight_files=6 + int(files(year)),
@@ -82,6 +84,12 @@ def test_a_leak_of_a_megabyte_a_year_fails():
 
 def test_growth_within_the_warm_up_passes():
     assert failed(memory=lambda year: 80.0 * min(year, 0.9)) == []
+
+
+def test_a_kernel_that_is_first_compiled_late_is_no_leak_and_hides_none():
+    step = {"memory": lambda year: 90.0 * (year > 5.0), "compiling": lambda year: 4.98 < year < 5.05}
+    assert failed(**step) == []
+    assert failed(**step | {"memory": lambda year: 90.0 * (year > 5.0) + year}) == ["memory of flight"]
 
 
 def test_a_file_left_open_each_year_fails():
