@@ -11,6 +11,7 @@ from flightsw._planner.contract import Plan
 from flightsw.messages import Expected, MeanPath, NextBurn
 
 _MOST_POINTS = 65
+_MASS = 6  # in a plan's states
 
 
 def expected(estimate: Estimate | None) -> Expected | None:
@@ -47,7 +48,8 @@ def next_burn(flown: Schedule, journal: Journal) -> NextBurn | None:
     if memory.mode is Mode.PLANNED and (plan := memory.planning.plan):
         later = max(int(plan.schedule.t_s.searchsorted(t_s[-1], "right")), 1)
         t_s += plan.schedule.t_s[later:].tolist()
-        firing += plan.schedule.firing[later - 1 :].tolist()
+        # Its flags run on through shadows, and its predicted mass does not.
+        firing += (np.diff(plan.states[later - 1 :, _MASS]) < 0.0).tolist()
     if True not in firing:
         return None
     first = firing.index(True)

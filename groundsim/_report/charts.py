@@ -41,11 +41,8 @@ class Chart:
     size: str = "half"  # or third, wide or tall
 
     def line(self, curve: Curve, name: str, colour: str = BLUE, *, steps: bool = False, **style: object) -> None:
-        pen = {
-            "color": colour,
-            "width": 0.7 if len(curve.x) > BINS else 1.3,
-            "shape": "hv" if steps else "linear",
-        } | style
+        width = 0.7 if len(curve.x) > BINS else 1.3
+        pen = {"color": colour, "width": width, "shape": "hv" if steps else "linear"} | style
         self._add(curve, name, mode="lines" if len(curve.x) > 1 else "markers", line=pen)
 
     def dots(self, curve: Curve, name: str, colour: str = BLUE, notes: Sequence[str] = (), **style: object) -> None:

@@ -33,6 +33,12 @@ def thinned(x: ArrayLike, y: ArrayLike, span: float | None = None, bins: int = B
     return Curve(xs[kept], ys[kept])
 
 
+def with_gaps(curve: Curve, shortest: float, span: float) -> Curve:
+    """With NaN in each gap that is longer than `shortest`, and than thinning makes, so that no line bridges it."""
+    after = 1 + np.flatnonzero(np.diff(curve.x) > max(shortest, 2.0 * span / BINS))
+    return Curve(np.insert(curve.x, after, np.nan), np.insert(curve.y, after, np.nan))
+
+
 class Curves(dict[str, Curve]):
     """Named curves that grow a stretch at a time, in bounded memory. One that was never added to is empty."""
 

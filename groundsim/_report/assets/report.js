@@ -3,10 +3,20 @@
 
 const AZIMUTH = (-62 * Math.PI) / 180;
 const ELEVATION = (27 * Math.PI) / 180;
+const CAMERA = {
+  eye: { x: 2.1 * Math.cos(ELEVATION) * Math.cos(AZIMUTH), y: 2.1 * Math.cos(ELEVATION) * Math.sin(AZIMUTH), z: 2.1 * Math.sin(ELEVATION) },
+  center: { x: 0, y: 0, z: -0.3 },
+};
 const EARTH = "#a9c4d8";
 
 const steps = (count, span) => Array.from({ length: count + 1 }, (_, index) => (span * index) / count);
 const unpacked = ({ bdata }) => new Float32Array(Uint8Array.from(atob(bdata), (each) => each.charCodeAt(0)).buffer);
+
+function rangeOf(lists, radius) {
+  let [low, high] = [-radius, radius];
+  for (const list of lists) for (const value of list) if (!Number.isNaN(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  return [1.03 * low, 1.03 * high];
+}
 
 function drawInSpace(element, { data, layout }) {
   const radius = layout.meta.earth_km;
@@ -17,11 +27,14 @@ function drawInSpace(element, { data, layout }) {
     y: onEarth((down, east) => Math.sin(down) * Math.sin(east)),
     z: onEarth((down) => Math.cos(down)),
   };
-  const axis = (name) => ({ title: { text: `${name}, km` }, gridcolor: "#dfe3e8", zeroline: false, showspikes: false, nticks: 6 });
-  const across = 2.2 * Math.cos(ELEVATION);
-  const eye = { x: across * Math.cos(AZIMUTH), y: across * Math.sin(AZIMUTH), z: 2.2 * Math.sin(ELEVATION) };
-  const camera = { eye, center: { x: 0, y: 0, z: -0.3 } };
-  const scene = { xaxis: axis("x"), yaxis: axis("y"), zaxis: axis("z"), aspectmode: "data", camera };
+  const scene = { aspectmode: "manual", aspectratio: {}, camera: CAMERA };
+  const ranges = ["x", "y", "z"].map((name) => rangeOf(data.map((trace) => unpacked(trace[name])), radius));
+  const widest = Math.max(...ranges.map(([low, high]) => high - low));
+  ["x", "y", "z"].forEach((name, index) => {
+    const range = ranges[index];
+    scene[`${name}axis`] = { title: { text: `${name}, km` }, range, gridcolor: "#dfe3e8", zeroline: false, showspikes: false, nticks: 6 };
+    scene.aspectratio[name] = (1.7 * (range[1] - range[0])) / widest;
+  });
   const figure = { data: [earth, ...data], layout: { scene, margin: { l: 0, r: 0, t: 26, b: 0 } } };
   return drawChart(element, figure, [["tableRotation", "pan3d", "resetCameraLastSave3d", "toImage"]]);
 }

@@ -22,7 +22,8 @@ class Onboard:
     def __init__(self, run: StoredRun) -> None:
         self.problem = ""
         self.first_reference: MeanPath | None = None
-        self._faults, self._reference = Timeline(run.scenario.faults), self.first_reference
+        self._reference: MeanPath | None = None
+        self._faults = Timeline(run.scenario.faults)
         self._reached_s = 0.0
         self._estimates = array("d")
         self._samples: dict[str, array[float]] = defaultdict(lambda: array("d"))
@@ -39,20 +40,22 @@ class Onboard:
             self.curves.extend(name, np.array(samples[::2]) / DAY_S, samples[1::2])
 
     def _read(self, recorded: Recorded) -> None:
-        tick = None
         for message in recorded:
             if isinstance(message, Tick):
-                tick = message
-            elif isinstance(message, Command) and tick and tick.sequence == message.sequence:
-                self._take(tick, message)
+                self._note(message.t_s - self._clock_ahead_s(), battery_wh=message.battery_wh)
+            elif isinstance(message, Command):
+                self._take(message)
         if recorded.cut_short:
             self.problem = f"The recording was cut short on day {self._reached_s / DAY_S:.2f}."
 
-    def _take(self, tick: Tick, command: Command) -> None:
+    def _clock_ahead_s(self) -> float:
+        """Messages carry the onboard clock's readings."""
         self._faults.advance(self._reached_s + 1e-6)
-        ahead_s, status = sum(self._faults.values("clock_jump")), command.status
-        t_s, self._reached_s = tick.t_s - ahead_s, command.profile.t_s[-1] - ahead_s
-        self._note(t_s, battery_wh=tick.battery_wh)
+        return sum(self._faults.values("clock_jump"))
+
+    def _take(self, command: Command) -> None:
+        ahead_s, status = self._clock_ahead_s(), command.status
+        t_s, self._reached_s = command.profile.t_s[0] - ahead_s, command.profile.t_s[-1] - ahead_s
         if not any(status.position_km):  # there has been no fix yet
             return
         self._note_position(t_s, status.position_km, status.position_sigma_km)

@@ -23,9 +23,9 @@ def navigation(flights: Sequence[Flown]) -> Section:
         flight.line(error, _floored(believed["sigma_km"]), "1 sigma", 1)
         flight.dots(error, _floored(flight.track.curves["navigation_km"]), "true error", size=3)
         flight.dots(ratio, flight.track.curves["navigation_sigmas"], size=3)
-        flight.line(scale, believed["thrust_scale"], "estimate")
-        flight.line(scale, believed["low_scale"], "± 1 sigma", 1)
-        scale.line(believed["high_scale"], "", flight.colour(1))
+        flight.line(scale, believed["thrust_scale"], "estimate", steps=True)
+        flight.line(scale, believed["low_scale"], "± 1 sigma", 1, steps=True, width=0.7)
+        scale.line(believed["high_scale"], "", flight.colour(1), steps=True, width=0.7)
         scale.limit(1.0 + flight.scenario.errors.thrust_bias, "true, but for faults", GREY)
     charts = drawn([error, ratio, scale])
     note = "At both ends of each tick, so before and after each fix. Sigma is the root of the variances' sum on three "

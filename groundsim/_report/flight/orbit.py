@@ -4,15 +4,30 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from groundsim._report.charts import DAYS, ELEMENTS, GREY, INK, ORANGE, RED, Chart, Json, drawn, label, log_axis, packed
+from groundsim._report.charts import (
+    DAYS,
+    ELEMENTS,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    Chart,
+    Json,
+    drawn,
+    label,
+    log_axis,
+    packed,
+)
 from groundsim._report.flight.flown import Flown
 from groundsim._report.flight.spiral import COAST, SHADOW, THRUST
 from groundsim._report.page import Row, Section, Table, number
-from groundsim._report.thinning import Array, Curve
+from groundsim._report.thinning import Array, Curve, with_gaps
 from groundsim._scenario.schema import EARTH_KM, GEO_KM
 from groundsim._truth.constants import DAY_S
 
 _NEAR_RING_KM = 10_000.0
+_LONGEST_TICK_DAYS = 1.01
 _CIRCLE = np.linspace(0.0, 2.0 * np.pi, 181)
 
 
@@ -34,9 +49,7 @@ def spiral(flights: Sequence[Flown]) -> Section:
             section.tables.append(Table(flight.named("Chemical burns"), ">Day|>Delta-v, m/s", rows, "events.csv"))
     if any(map(_nears_ring, flights)):
         ring = GEO_KM * np.column_stack((np.cos(_CIRCLE), np.sin(_CIRCLE), 0.0 * _CIRCLE))
-        chart.traces += _in_space(ring, "GEO ring", line={"color": RED, "width": 2.5})
-    if not any(flight.summary.flight_days or flight.track.spiral.impulses for flight in flights):
-        return Section("Spiral", "The flight ended where it began.")
+        chart.traces += _in_space(ring, "GEO ring", line={"color": GREEN, "width": 2.5})
     return section
 
 
@@ -52,7 +65,8 @@ def elements(flights: Sequence[Flown]) -> Section:
                 shown = days if is_whole else np.unique(np.minimum(days, flight.summary.flight_days))
                 path = Curve(shown, np.interp(shown, days, getattr(first, name)))
                 flight.line(chart, path, "first reference", 1, dash="6px,3px")
-            flight.line(chart, flight.onboard.curves[name], "reference in force", 2, dash="2px,3px", width=1.6)
+            in_force = with_gaps(flight.onboard.curves[name], _LONGEST_TICK_DAYS, flight.summary.flight_days)
+            flight.line(chart, in_force, "reference in force", 2, dash="2px,3px", width=1.6)
             if is_whole and (wanted := getattr(flight.summary.target, name)) is not None:
                 chart.limit(wanted, "target", GREY)
         flight.line(mass, flight.track.curves["mass_kg"], width=1.6)
@@ -83,7 +97,7 @@ def ring(flights: Sequence[Flown]) -> Section:
 
 
 def _nears_ring(flight: Flown) -> bool:
-    return bool((flight.track.curves["ring_km"].y < _NEAR_RING_KM).any())
+    return flight.track.nearest_ring_km < _NEAR_RING_KM
 
 
 def _in_space(points_km: Array, name: str, **style: object) -> list[Json]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from groundsim._report.flight import operations, orbit, spacecraft
 from groundsim._report.flight.flown import Flown
 from groundsim._report.flight.verdict import margins, verdict
-from groundsim._report.page import Page
+from groundsim._report.page import Page, Section
 
 _SECTIONS = (
     margins,
@@ -25,7 +25,15 @@ def flight_page(*folders: Path) -> Page:
     flights = [Flown(folder, letter if len(folders) > 1 else "") for folder, letter in zip(folders, "AB")]
     title = " against ".join(flight.name for flight in flights)
     subtitle = " · ".join(flight.named(_described(flight)) for flight in flights)
-    return Page(title, subtitle, list(map(verdict, flights)), [section(flights) for section in _SECTIONS])
+    if any(flight.summary.flight_days for flight in flights):
+        sections = [section(flights) for section in _SECTIONS]
+    else:
+        tables = operations.modes(flights).tables
+        sections = [
+            margins(flights),
+            Section("Events", "The flight ended where it began: there are no plots.", [], tables),
+        ]
+    return Page(title, subtitle, list(map(verdict, flights)), sections)
 
 
 def _described(flight: Flown) -> str:

@@ -6,9 +6,11 @@ from groundsim._report.charts import DAYS, Chart, drawn
 from groundsim._report.flight.flown import Flown
 from groundsim._report.flight.track import CLOSE_UPS
 from groundsim._report.page import Section, number
+from groundsim._report.thinning import with_gaps
 
 _ANGLES = {"in_plane_deg": "in plane", "out_of_plane_deg": "out of plane"}
 _FEWEST_CLOSE_UP_DAYS = 3.0
+_SHORTEST_COAST_DAYS = 0.005  # over the 300 s between two rows
 
 
 def steering(flights: Sequence[Flown]) -> Section:
@@ -18,7 +20,7 @@ def steering(flights: Sequence[Flown]) -> Section:
     for flight in flights:
         curves, limits = flight.track.curves, flight.scenario.limits
         for pen, (name, chart) in enumerate(zip(_ANGLES, angles)):
-            flight.line(chart, curves[name])
+            flight.line(chart, with_gaps(curves[name], _SHORTEST_COAST_DAYS, flight.summary.flight_days))
             for when, close_up in zip(CLOSE_UPS, close_ups):
                 if flight.summary.flight_days >= _FEWEST_CLOSE_UP_DAYS:
                     flight.dots(close_up, flight.track.close_up(when)[name], _ANGLES[name], pen, size=3)
@@ -33,20 +35,21 @@ def steering(flights: Sequence[Flown]) -> Section:
 
 def power(flights: Sequence[Flown]) -> Section:
     thrust = Chart("True thrust", DAYS, "N", y_axis={"rangemode": "tozero"})
-    daily = Chart("Share of each day with the engine on", DAYS, "%", y_axis={"range": [-2, 102]})
-    arrays = Chart("Power of the arrays, as the flight app models it", DAYS, "% of that at the epoch")
-    battery = Chart("Usable charge in the battery, at each tick", DAYS, "Wh", y_axis={"rangemode": "tozero"})
+    daily = Chart("Share of each day", DAYS, "%", y_axis={"range": [-2, 102]})
+    arrays = Chart("Power of the arrays, as the flight app models it", DAYS, "% of the first")
+    battery = Chart("Usable charge in the battery, as read at each tick", DAYS, "Wh", y_axis={"rangemode": "tozero"})
     notes = []
     for flight in flights:
         flight.line(thrust, flight.track.curves["thrust_n"], steps=True)
-        flight.line(daily, flight.track.duty_percent(), steps=True)
+        flight.line(daily, flight.track.daily_percent("firing"), "firing", steps=True)
+        flight.line(daily, flight.track.daily_percent("shadow"), "in shadow", 1, steps=True)
         if flight.scenario.environment.radiation:
             flight.line(arrays, flight.onboard.curves["power_percent"])
             left = f"Radiation has truly left {number(100.0 * flight.summary.power_fraction, '.2f')} % of the power."
         else:
             left = "The arrays do not degrade in this scenario."
         if has_battery := flight.scenario.power and flight.scenario.power.battery_wh:
-            flight.line(battery, flight.onboard.curves["battery_wh"])
+            flight.dots(battery, flight.onboard.curves["battery_wh"], size=3)
         notes.append(flight.named(left if has_battery else f"{left} There is no battery."))
     return Section("Power", " ".join(notes), drawn([thrust, daily, arrays, battery]))
 
