@@ -36,6 +36,7 @@ _OWN_FILES = (
     "final.opm",
     "runs.csv",
     "junit.xml",
+    "board/board.json",
     "board/flightsw.log",
     "board/usage.csv",
     "transfers.csv",
