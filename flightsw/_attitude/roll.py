@@ -10,10 +10,15 @@ import math
 
 import numpy as np
 
+from flightsw._borrowing import borrowing
 from flightsw._kernels import kernel
 from flightsw._orbit.vectors import Array
 
 _OPEN_WITHIN, _SHUT_BEYOND = math.sin(math.radians(30.0)), math.sin(math.radians(60.0))  # from the Sun line
+_FLOOR, _CEILING = 0, 1
+_SIDES = (_FLOOR, _CEILING, -1.0), (_CEILING, _FLOOR, 1.0)  # each, the other, and the way out
+
+_Point = tuple[int, float]  # a node and a height
 
 
 @kernel
@@ -35,23 +40,46 @@ def corridor(suns: Array, panel_rad: float) -> tuple[Array, Array]:
 @kernel
 def taut_string(lower: Array, upper: Array, steepest: float) -> Array:
     """The shortest path from zero between the bounds. If it starts outside them, it enters at the `steepest` slope."""
-    path, anchor, last = np.zeros(len(lower)), 0, len(lower) - 1
-    while anchor < last:
-        least, most, on_floor, on_ceiling = -math.inf, math.inf, anchor, anchor
-        slope, reach = math.nan, last
-        for node in range(anchor + 1, last + 1):
-            floor = (min(lower[node], steepest * node) - path[anchor]) / (node - anchor)
-            ceiling = (max(upper[node], -steepest * node) - path[anchor]) / (node - anchor)
-            if floor > most or ceiling < least:
-                slope, reach = (most, on_ceiling) if floor > most else (least, on_floor)
-                break
-            if floor >= least:
-                least, on_floor = floor, node
-            if ceiling <= most:
-                most, on_ceiling = ceiling, node
-        else:
-            slope, reach = (least, on_floor) if least > 0.0 else (most, on_ceiling) if most < 0.0 else (0.0, last)
-        for node in range(anchor + 1, reach + 1):
-            path[node] = path[anchor] + slope * (node - anchor)
-        anchor = reach
+    count, anchor = len(lower), 0
+    path, bounds = np.zeros(count), np.zeros((2, count))
+    # A funnel from the anchor. For each side, a queue of the nodes that a string along that side would bend round.
+    bends, first, stop = np.empty((2, count), np.int64), np.zeros(2, np.int64), np.zeros(2, np.int64)
+    for node in range(1, count):
+        bounds[_FLOOR, node] = min(lower[node], steepest * node)
+        bounds[_CEILING, node] = max(upper[node], -steepest * node)
+        for side, other, outward in _SIDES:
+            point = node, bounds[side, node]
+            if math.isinf(point[1]):
+                continue
+            while stop[side] > first[side]:  # a string to this point may clear the latest bends
+                bend, before = bends[side, stop[side] - 1], bends[side, stop[side] - 2]
+                base = (before, bounds[side, before]) if stop[side] - 1 > first[side] else (anchor, path[anchor])
+                if outward * _above(point, base, (bend, bounds[side, bend])) > 0.0:
+                    break
+                stop[side] -= 1
+            while stop[side] == first[side] and stop[other] > first[other]:  # or catch on the other side's earliest
+                bend = bends[other, first[other]]
+                if bend == node or outward * _above(point, (anchor, path[anchor]), (bend, bounds[other, bend])) >= 0.0:
+                    break
+                anchor, first[other] = _draw(path, anchor, bend, bounds[other, bend]), first[other] + 1
+            bends[side, stop[side]], stop[side] = node, stop[side] + 1
+    for side, _, outward in _SIDES:  # the far end is free, so the string levels off as soon as it can
+        for bend in bends[side, first[side] : stop[side]]:
+            if bend > anchor and outward * (bounds[side, bend] - path[anchor]) < 0.0:
+                anchor = _draw(path, anchor, bend, bounds[side, bend])
+    _draw(path, anchor, count - 1, path[anchor])
     return path
+
+
+@kernel
+def _above(point: _Point, start: _Point, through: _Point) -> float:
+    """Positive if the point is above the line through the other two."""
+    return (point[1] - start[1]) * (through[0] - start[0]) - (through[1] - start[1]) * (point[0] - start[0])
+
+
+@borrowing
+def _draw(path: Array, start: int, end: int, height: float) -> int:
+    """Carry the path straight on to this height, and return the node that it has reached."""
+    for node in range(start + 1, end + 1):
+        path[node] = path[start] + (height - path[start]) * (node - start) / (end - start)
+    return end
