@@ -19,6 +19,7 @@ _Entry = TypeVar("_Entry")
 
 _LARGEST = 1e30
 _CASELESS = ("law", "kind", "fault_kinds")  # but for a user's own law
+_ORBIT_FILE_KEYS = ("file", "object")  # resolved into elements before the schema applies
 _BOUNDS = {
     "gt": (operator.gt, "above"),
     "ge": (operator.ge, "at least"),
@@ -110,7 +111,7 @@ def _checked_table(table: dict[str, object], struct: inspect.StructType, path: _
     fields = {field.name: field for field in struct.fields}
     for key in table:
         if key not in fields:
-            hint = _home(key) or suggestion(key, fields)
+            hint = _home(key) or suggestion(key, [*fields, *(_ORBIT_FILE_KEYS if path == ("orbit",) else ())])
             raise BadValue(f"{_heading(path)} has no key {_shown(key)}. {hint}", (*path, key), table[key])
     checked = {key: _checked(value, fields[key].type, (*path, key)) for key, value in table.items()}
     for field in struct.fields:
@@ -124,7 +125,7 @@ def _home(key: str) -> str:
     """Where a key belongs, if it is a real one in the wrong place."""
     if key in ("format", "epoch", "seed"):
         return "It belongs at the top, above the first table."
-    if key in ("file", "object"):
+    if key in _ORBIT_FILE_KEYS:
         return "It belongs in [orbit]."
     if key in Scenario.__struct_fields__:
         return "It is a table of its own."

@@ -13,7 +13,7 @@ DEEPEST = 16
 
 _TOO_DEEP = f"is nested too deeply to be a scenario, over {DEEPEST} levels."
 _LONG_DOTTED_KEY = re.compile(rf"""(?:\.[ \t]*+[\w"'-]++[ \t]*+){{{DEEPEST}}}""")  # tomllib takes quadratic time
-_MOST_MENDS = 100
+_MOST_PARSED = 3 << 20  # characters in all, since each mend costs another parse
 _ORBIT_FILE = re.compile(r"^(?:CCSDS_O[PEM]M_VERS|<(?:opm|oem|omm|ndm)\b|1 \d{5}[A-Z] )", re.MULTILINE)
 _TITLE = re.compile(r"(?!\s*(?:epoch|seed|format)\b)[^=\[\]]*", re.IGNORECASE)
 _MENDS = (
@@ -32,7 +32,7 @@ def parse_tables(text: str) -> dict[str, Any]:
     if _ORBIT_FILE.search(text):
         raise BadInput("is an orbit file, not a scenario. Name it in [orbit] file, or with --set orbit.file=PATH.")
     lines = _without_title(text.split("\n"))
-    for _ in range(_MOST_MENDS):
+    for _ in range(1 + _MOST_PARSED // max(len(text), 1 << 12)):
         try:
             tables: dict[str, Any] = lower_keys(tomllib.loads("\n".join(lines)))
         except RecursionError:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from groundsim._errors import BadInput
-from groundsim._formats.ccsds.keywords import STATE
+from groundsim._formats.ccsds.keywords import HEADER, KEYWORDS, STATE
 from groundsim._formats.ccsds.segment import Segment, Value, at_line, check_kind, number_of
 from groundsim._formats.text import quoted
 
@@ -13,6 +13,7 @@ OPENING = re.compile(r"^[ \t]*+(?=<[?!A-Za-z])", re.MULTILINE)
 DEEPEST = 16  # the schemas need 7
 
 _OTHER_MESSAGES = {"OCM", "APM", "AEM", "ACM", "CDM", "TDM", "RDM"}
+_ENVELOPE = {"NDM", *KEYWORDS, "HEADER", *HEADER, "BODY", "SEGMENT", "COMMENT"}
 _GROUPS = {"METADATA", "DATA", "STATEVECTOR", "KEPLERIANELEMENTS", "MEANELEMENTS", "TLEPARAMETERS"}
 _GROUPS |= {"SPACECRAFTPARAMETERS", "COVARIANCEMATRIX", "MANEUVERPARAMETERS", "USERDEFINEDPARAMETERS"}
 
@@ -63,7 +64,7 @@ class _Reader:
         attributes = {key.lower(): value.strip() for key, value in attributes.items()}
         if len(self._path) == DEEPEST:
             raise at_line(self._line, f"the XML is nested too deeply, over {DEEPEST} levels.")
-        if name in ("OPM", "OEM", "OMM") or name in _OTHER_MESSAGES:
+        if name in KEYWORDS or name in _OTHER_MESSAGES:
             check_kind(name, attributes.get("version", ""), self._line)
             self._kind = name
         elif not self._path and name != "NDM":
@@ -75,8 +76,10 @@ class _Reader:
     def _close(self, _: str) -> None:
         element = self._path.pop()
         within = [each.name for each in self._path]
-        if "SEGMENT" not in within or not self.found or element.name == "COMMENT":
+        if element.name in _ENVELOPE:
             return
+        if "SEGMENT" not in within or not self.found:
+            raise at_line(element.line, f"{quoted(element.name)} is not within the segment of an opm, oem or omm.")
         segment, value = self.found[-1], Value("".join(element.text).strip(), element.line, element.unit)
         if "COVARIANCEMATRIX" in within:
             segment.unused["covariance"] = None

@@ -169,6 +169,7 @@ REFUSALS = [
     (XML[:-30], "", "damaged or cut short"),
     ('<!DOCTYPE opm [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><opm>&b;</opm>', "", "no entities"),
     ("<opm>" + "<body>" * 100_000, "", "nested too deeply"),
+    ("<opm>" + "<a/>" * 100_000, "", "not within the segment"),
     ("<html></html>", "", "not a CCSDS message"),
     (TLE.replace(".", ","), "", "line 2. A comma"),
     ("", "", "is empty"),

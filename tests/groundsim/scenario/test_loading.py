@@ -111,6 +111,7 @@ def test_letter_case_and_a_title_change_nothing(load, caplog):
         ("thrusters.thrust_mn=150", '[[thrusters]] has no key "thrust_mn". Did you mean "thrust_n"?'),
         ("limit.slew_deg_h=1", 'Did you mean "limits"?'),
         ("guidance.slew_deg_h=1", "It belongs in [limits]"),
+        ("orbit.fiel=a.opm", 'Did you mean "file"?'),
         ("orbit.seed=1", "It belongs at the top"),
         ("orbit.e=nan", "orbit.e must be a finite number, not nan"),
         ("spacecraft.mass_kg=inf", "spacecraft.mass_kg must be a finite number"),
