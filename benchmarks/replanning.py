@@ -7,12 +7,13 @@ import time
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from benchmarks.peering import run_peer
 from flightsw._orbit.constants import DAY_S
 from flightsw._orbit.power import fly_schedule, state_at
 from flightsw._orbit.schedules import window
-from flightsw._planner.contract import Request
+from flightsw._planner.contract import Plan, Request
 from flightsw._planner.cycle import cycle_problem, sketch_of
 from flightsw._planner.guess import best_course
 from flightsw._planner.memory import reference_in
@@ -35,15 +36,33 @@ def second_cycle() -> Request:
     return replace(first, state=state_at(fly_schedule(first.model, first.state, week)[1], -1), previous=plan)
 
 
-def beside_ipopt(table: Table) -> float:
-    """Returns IPOPT's seconds."""
-    request, seconds = second_cycle(), []
-    for _ in range(7):
+def timed(request: Request) -> tuple[Plan, float]:
+    """A re-plan, and its median processor time."""
+    seconds = []
+    for _ in range(15):
         started_s = time.process_time()
         plan = replan(request).plan
         seconds.append(time.process_time() - started_s)
-    reference = plan and reference_in(plan.seed)
-    assert plan is not None and reference is not None
+    assert plan is not None
+    return plan, statistics.median(seconds)
+
+
+def ten_times_the_nodes(table: Table) -> None:
+    request = second_cycle()
+    (short, short_s), (long, long_s) = (
+        timed(replace(request, guidance=structs.replace(request.guidance, cycle_days=days))) for days in (5.0, 72.0)
+    )
+    nodes, growth = len(long.schedule.t_s) / len(short.schedule.t_s), long_s / short_s
+    measured = f"{long_s:.3f} s beside {short_s:.3f} s: {growth:.1f} times"
+    table.row(f"A cycle with {nodes:.1f} times the nodes", measured, "15 times at most", nodes >= 10 and growth <= 15)
+
+
+def beside_ipopt(table: Table) -> float:
+    """Returns IPOPT's seconds."""
+    request = second_cycle()
+    plan, ours_s = timed(request)
+    reference = reference_in(plan.seed)
+    assert reference is not None
     sketch = sketch_of(request, reference, cycle_s(request, plan.arrival_s)[1])
     problem, primer = cycle_problem(request, reference, sketch)
     guess = problem.recourse(best_course(problem, sketch))
@@ -56,13 +75,12 @@ def beside_ipopt(table: Table) -> float:
     } | {name: getattr(request.model, name) for name in ("j2", "thrust_kn", "exhaust_km_s")}
     peer = run_peer("ipopt_cycle.py", "casadi==3.8.2", json.dumps(question))
 
-    ours_s = statistics.median(seconds)
     measured = f"{ours_s:.3f} s beside {peer['cpu_s']:.2f} s: {peer['cpu_s'] / ours_s:.0f} times"
     table.row(
         f"A warm re-plan, {len(sketch.t_s)} nodes",
         measured,
-        "20 times",
-        peer["solved"] and peer["cpu_s"] >= 20 * ours_s,
+        "100 times",
+        peer["solved"] and peer["cpu_s"] >= 100 * ours_s,
     )
     our_cost, their_cost = (
         problem.recourse(problem.course(guess.controls._replace(axis=axis), guess.states[:, TIME])).cost
@@ -76,6 +94,7 @@ def beside_ipopt(table: Table) -> float:
 def main() -> int:
     table = Table("Planning")
     ipopt_s = beside_ipopt(table)
+    ten_times_the_nodes(table)
     plan = run("plan", "morante-gto", "guidance.objective=propellant", "guidance.flight_days=100", *_ALL_LIMITS)
     measured = f"{plan.planning_s:.1f} s beside {3 * ipopt_s:.1f} s"
     table.row(

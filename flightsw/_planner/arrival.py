@@ -84,7 +84,7 @@ class Arrival:
 
     def solve(self, approach: Approach) -> Landing | None:
         """A verified way into the box, under every limit."""
-        for _ in range(_ATTEMPTS):
+        for attempt in range(_ATTEMPTS):
             problem, solution = self._fit(approach)
             if not math.isfinite(solution.course.cost):
                 return None
@@ -93,7 +93,7 @@ class Arrival:
             approach, miss = self._approach(problem, solution), self._miss(solution.course)
             if miss <= _AIM and (landing := self._landing(problem, solution, approach)):
                 return landing
-            if not self._stiffened():
+            if not self._stiffened(stalled=miss > _AIM and 2 * attempt >= _ATTEMPTS):
                 approach = self._extended(approach, solution, self._owed_s(approach, solution), spare=0.02)
         return None
 
@@ -125,9 +125,9 @@ class Arrival:
         gradients = np.vstack([each.gradients(course.states[-1]) for each in problem.conditions])
         return Approach(course.controls, t_s, solution.multipliers.conditions @ gradients, t_s[-1] - t_s[0])
 
-    def _stiffened(self) -> bool:
-        """Spend propellant more freely, once, before the deadline is given up."""
-        may = self._deadline_s is not None and self._stiffness == _STIFFNESS
+    def _stiffened(self, stalled: bool = False) -> bool:
+        """Spend propellant more freely, once: before the deadline is given up, or when more time has not helped."""
+        may = (stalled or self._deadline_s is not None) and self._stiffness == _STIFFNESS
         self._stiffness *= _FIRM if may else 1.0
         return may
 

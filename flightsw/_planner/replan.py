@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from flightsw._orbit.constants import DAY_S, EARTH_KM
 from flightsw._orbit.elements import mean_motion_rad_s
@@ -58,8 +59,7 @@ def _follow(request: Request, reference: Reference) -> Answer:
     deadline_s = float(reference.t_s[-1]) if reference.priced else None
     switch_s = _switch_s(request, reference)
     if switch_s == math.inf and reference.span_s <= _ARRIVAL_S:
-        arrival = Arrival(request, deadline_s)
-        return _arrive(request, arrival, arrival.from_reference(reference))
+        return _arrive(request, Arrival(request, deadline_s).from_reference(reference), deadline_s)
     spent, propellant_kg = 0, reference.propellant_kg(request.model)
     if request.guidance.horizon == "transfer" and switch_s == math.inf and request.dose is None:
         outline, spent = best_outline(request, reference)
@@ -75,7 +75,7 @@ def _follow(request: Request, reference: Reference) -> Answer:
 def _go_on(request: Request, approach: Approach, deadline_s: float | None, propellant_kg: float) -> Answer:
     """Along controls that were solved all the way to the target."""
     if approach.t_s[-1] - request.state.t_s <= _ARRIVAL_S or request.guidance.horizon == "cycle":
-        return _arrive(request, Arrival(request, deadline_s), approach)
+        return _arrive(request, approach, deadline_s)
     outline, spent = refreshed(request, approach)
     if outline is None:
         return Answer(None, spent)
@@ -85,10 +85,16 @@ def _go_on(request: Request, approach: Approach, deadline_s: float | None, prope
     return release(request, schedule, memory.of_approach(outline), spent + iterations, forecast)
 
 
-def _arrive(request: Request, arrival: Arrival, approach: Approach) -> Answer:
-    if (landing := arrival.solve(approach)) is None:
-        return Answer(None, arrival.iterations, "no way into the arrival box was found")
-    return release(request, landing.schedule, memory.of_approach(landing.approach), arrival.iterations, None)
+def _arrive(request: Request, approach: Approach, deadline_s: float | None) -> Answer:
+    """If no way into the box keeps out of the ring, one that does not is released, with its warning."""
+    heedless, iterations = replace(request, limits=structs.replace(request.limits, avoid_ring=False)), 0
+    for attempt in (request, heedless) if request.limits.avoid_ring else (request,):
+        arrival = Arrival(attempt, deadline_s)
+        landing = arrival.solve(approach)
+        iterations += arrival.iterations
+        if landing:
+            return release(request, landing.schedule, memory.of_approach(landing.approach), iterations, None)
+    return Answer(None, iterations, "no way into the arrival box was found")
 
 
 def _adopt(request: Request, uplink: GroundPlan, reference: Reference | None) -> Answer:
