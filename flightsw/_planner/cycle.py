@@ -15,7 +15,8 @@ from flightsw._planner.averaged import COSTATE, DELTA_V, PHASE_COSTATE
 from flightsw._planner.contract import Request
 from flightsw._planner.guess import Sketch, best_course
 from flightsw._planner.keepout import Keepout
-from flightsw._planner.problem import Condition, Problem
+from flightsw._planner.lift import lifted
+from flightsw._planner.problem import Condition, Course, Problem
 from flightsw._planner.shooting import Reference
 from flightsw._planner.solve import Solver
 from flightsw._planner.transcription import MASS, STATES, TIME
@@ -27,9 +28,16 @@ _ENOUGH = 1e-4  # of the cycle's progress
 
 def plan_cycle(request: Request, reference: Reference, until_s: float) -> tuple[Schedule, int]:
     """The schedule to about `until_s`, and the SQP steps that it took."""
-    sketch = sketch_of(request, reference, until_s)
-    problem, primer = cycle_problem(request, reference, sketch)
-    course = best_course(problem, sketch)
+
+    def guess(along: Reference) -> tuple[Problem, float, Course]:
+        sketch = sketch_of(request, along, until_s)
+        problem, primer = cycle_problem(request, along, sketch)
+        return problem, primer, best_course(problem, sketch)
+
+    problem, primer, course = guess(reference)
+    held_up = lifted(reference, course, request.limits.perigee_floor_km, lambda along: guess(along)[2])
+    if held_up is not reference:
+        problem, primer, course = guess(held_up)
     progress_km_s = primer * float(course.pushes_km_s @ np.maximum(course.controls.throttle, 0.1))
     solver = Solver(Keepout(request, math.inf, primer), _ENOUGH * progress_km_s)
     solution = solver.clear(problem, solver.free(problem, course, np.zeros(len(problem.weights))))

@@ -27,7 +27,6 @@ from flightsw._planner.goal import Goal
 from flightsw._planner.roots import find_root
 from flightsw._radiation.dose import KNEE_DOSE, power_slope
 
-_TOLERANCE = 2e-5
 _ROUGHER = 3  # times the step, for a first Jacobian
 _TYPICAL_DOSE = KNEE_DOSE
 
@@ -112,6 +111,7 @@ class Transfer:
     span_s: float | None = None
     drift_rad: float | None = None  # to end with, as in `Reference`
     damage: float = 0.0  # what the whole of the arrays' power is worth: in seconds or, with a span, in kilograms
+    tolerance: float = 2e-5  # of the misses, relative to what the engine can do in the span
 
     @property
     def speed_km_s(self) -> float:
@@ -132,7 +132,7 @@ class Transfer:
         def rough(unknowns: Array) -> Array:
             return self._residual(self._fly(unknowns, shot, steps // _ROUGHER), unknowns)
 
-        root = find_root(residual, self._unknowns(shot), _TOLERANCE, most_jacobians, rough)
+        root = find_root(residual, self._unknowns(shot), self.tolerance, most_jacobians, rough)
         return None if root is None else latest[0]
 
     def fly(self, shot: Shot) -> Reference:

@@ -21,6 +21,7 @@ from flightsw._planner.reference import (
 from flightsw._planner.shooting import Reference, Transfer
 
 _ASTRAY_RAD = 1.0  # further than this from the reference's phase, the way round to the slot is chosen afresh
+_LOOSE = 5e-3  # where a family of extremals folds, one that nearly arrives still steers a cycle well
 _SOFT = 0.1
 _FIRST_STRETCH, _SPAN_RESOLUTION, _MOST_SPANS = 1.15, 0.004, 30
 _SUSPECT_KM_S = 0.003
@@ -41,14 +42,18 @@ def choose_strategy(request: Request, previous: Reference | None) -> Strategy:
     fastest = _full_thrust(request, previous)
     if fastest is None or fastest.t_s[-1] >= until_s:
         return Strategy(fastest, late=bool(fastest and fastest.t_s[-1] > (request.guidance.flight_days or 0.0) * DAY_S))
-    return Strategy(
-        _thriftiest(transfer_for(request, until_s - now_s), fastest, request.target.longitude_deg) or fastest
-    )
+    dated = transfer_for(request, until_s - now_s)
+    loose, slot_deg = replace(dated, tolerance=_LOOSE), request.target.longitude_deg
+    thrifty = _thriftiest(dated, fastest, slot_deg) or _warm(request, loose, previous)
+    return Strategy(thrifty or _thriftiest(loose, fastest, slot_deg) or fastest)
 
 
 def _full_thrust(request: Request, previous: Reference | None) -> Reference | None:
-    transfer = transfer_for(request)
-    return _warm(request, transfer, previous) or _fastest(transfer, request.target.longitude_deg)
+    exact = transfer_for(request)
+    for transfer in (exact, replace(exact, tolerance=_LOOSE)):
+        if reference := _warm(request, transfer, previous) or _fastest(transfer, request.target.longitude_deg):
+            return reference
+    return None
 
 
 def _balanced(request: Request, previous: Reference | None) -> Reference | None:
