@@ -4,8 +4,10 @@ import io
 from collections.abc import Sequence
 from typing import NamedTuple
 
-_STYLES = {"electric": ("#0072B2", "o"), "hybrid": ("#E69F00", "s"), "chemical": ("#CC3311", "^")}
-_LABELS = {"flight_days": "Flight time, days", "propellant_kg": "Propellant, kg", "power_fraction": "Final array power"}
+from groundsim._report.charts import BLUE, ORANGE, RED
+
+_STYLES = {"electric": (BLUE, "o"), "hybrid": (ORANGE, "s"), "chemical": (RED, "^")}
+LABELS = {"flight_days": "Flight time, days", "propellant_kg": "Propellant, kg", "power_fraction": "Final array power"}
 
 
 class Row(NamedTuple):
@@ -35,7 +37,7 @@ def front_png(title: str, front: Sequence[Row], refined: Sequence[Row]) -> bytes
                 axes.scatter(*_columns(rows, names), s=18, color=colour, marker=marker, label=propulsion)
         if refined:
             axes.scatter(*_columns(refined, names), s=70, color="black", marker="*", linewidths=0, label="refined")
-        axes.set(xlabel=_LABELS[names[0]], ylabel=_LABELS[names[1]])
+        axes.set(xlabel=LABELS[names[0]], ylabel=LABELS[names[1]])
         axes.grid(alpha=0.3)
     figure.axes[0].legend(frameon=False)
     picture = io.BytesIO()

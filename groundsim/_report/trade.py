@@ -5,13 +5,13 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
+from groundsim._design.plot import LABELS
 from groundsim._report.charts import BLUE, INK, ORANGE, RED, Chart, drawn
 from groundsim._report.page import Page, Row, Section, Table, Verdict, counted, number, sentence
 from groundsim._report.reading import name_of, records, summary_as
 from groundsim._report.thinning import Curve
 
 _STYLES = {"electric": (BLUE, "circle"), "hybrid": (ORANGE, "square"), "chemical": (RED, "triangle-up")}
-_AXES = {"flight_days": "Flight time, days", "propellant_kg": "Propellant, kg", "power_fraction": "Final array power"}
 _MOST_DOTS = 1000  # of one kind
 
 
@@ -65,7 +65,7 @@ def _verdict(summary: _Summary, front: list[_Design], refined: list[_Design]) ->
 
 
 def _chart(title: str, x: str, y: str, front: list[_Design], refined: list[_Design]) -> Chart:
-    chart = Chart(title, _AXES[x], _AXES[y])
+    chart = Chart(title, LABELS[x], LABELS[y])
     groups = {kind: [design for design in front if design.propulsion == kind] for kind in _STYLES}
     for kind, group in (groups | {"refined": refined}).items():
         designs, (colour, symbol) = group[:: 1 + len(group) // _MOST_DOTS], _STYLES.get(kind, (INK, "star"))

@@ -10,7 +10,7 @@ class Brief(Struct, frozen=True):
     port: int
     name: str
     epoch: datetime
-    keys: str | None = None
+    keys: bytes = b""  # the path of their folder
 
 
 class Opened(Struct, frozen=True):

@@ -8,7 +8,7 @@ import msgspec
 from flightsw.messages import Event, Receipt, Status
 from groundsim._truth.kepler import Elements, to_elements
 
-TOPICS = (b"status", b"event", b"order", b"receipt", b"reference", b"link")
+TOPICS = (b"status", b"event", b"order", b"receipt", b"reference")
 
 MOST_ROWS = 300
 _MOST_SAMPLES = 600
@@ -49,7 +49,7 @@ class Heard:
         self.event_count = 0
         self.orders: dict[int, Ordered] = {}
         self.missed = 0  # messages that never came, or could not be read
-        self.latest_s: float | None = None  # when the last message came, by the listener's clock
+        self.latest_s: float | None = None  # when the last status came, by the listener's clock
         self._next: dict[bytes, int] = {}
         self._spacing_s = 0.0
 
@@ -62,9 +62,10 @@ class Heard:
         except (ValueError, ArithmeticError, msgspec.DecodeError):
             self.missed += 1
             return
-        if topic != b"link":  # which began before the flight did
-            self.missed += max(stamp.sequence - self._next.get(topic, 0), 0)
-        self._next[topic], self.latest_s = stamp.sequence + 1, now_s
+        self.missed += max(stamp.sequence - self._next.get(topic, 0), 0)
+        self._next[topic] = stamp.sequence + 1
+        if topic == b"status":
+            self.latest_s = now_s
 
     def _note(self, topic: bytes, t_s: float, fields: dict[str, Any]) -> None:
         if topic == b"status":

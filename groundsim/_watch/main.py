@@ -56,7 +56,7 @@ def main(channel: Channel) -> None:
 def _subscribed(brief: Brief) -> zmq.Socket[bytes]:
     listener: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.SUB)
     listener.rcvhwm, listener.maxmsgsize, listener.linger = _BACKLOG, MAX_BYTES, 0
-    present_keys(listener, caller_keys(Path(brief.keys)) if brief.keys else None)
+    present_keys(listener, caller_keys(Path(os.fsdecode(brief.keys))) if brief.keys else None)
     for topic in TOPICS:
         listener.subscribe(topic)
     with listener.get_monitor_socket(zmq.EVENT_HANDSHAKE_SUCCEEDED) as monitor:

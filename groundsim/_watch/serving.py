@@ -1,5 +1,6 @@
 """Run the live page in a process of its own, which hears the flight only as any telemetry listener does."""
 
+import os
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,7 +15,7 @@ from groundsim._scenario.schema import Scenario
 from groundsim._watch.contract import Brief, Ending, Opened
 
 _PATIENCE = Patience(asleep_s=20.0, cpu_s=60.0)
-_FAREWELL_S = 1.5  # for open pages to hear how the flight ended
+_FAREWELL_S = 2.0  # for open pages to hear how the flight ended
 
 
 class LivePage:
@@ -32,7 +33,7 @@ def watching(
     telemetry: str, scenario: Scenario, name: str, *, port: int = 0, keys: Path | None = None
 ) -> Iterator[LivePage]:
     """Enter it before the first tick, so that the page misses no event. Port 0 is any free one."""
-    brief = Brief(telemetry, port, name.encode(errors="replace").decode(), scenario.epoch, keys and str(keys))
+    brief = Brief(telemetry, port, name.encode(errors="replace").decode(), scenario.epoch, os.fsencode(keys or ""))
     child = Child("groundsim._watch.main", [], _PATIENCE, apart=True)
     try:
         page = LivePage(_opened(child, brief))

@@ -13,7 +13,7 @@ from groundsim._truth.kepler import Elements
 from groundsim._watch.contract import Brief, Ending
 from groundsim._watch.heard import Heard, Ordered
 
-_STALE_S = 5.0  # the flight app publishes at least each second
+_STALE_S = 5.0  # a paced tick lasts a second or so
 _LONGEST_TEXT = 500
 _MODES: dict[str, Tone] = {"safe": "bad", "probing": "bad", "raising": "warn", "inhibited": "warn", "arrived": "good"}
 _RESULTS: dict[str, Tone] = {"done": "good", "arrived": "good", "queued": "warn", "refused": "bad", "failed": "bad"}
@@ -31,7 +31,7 @@ def view_of(brief: Brief, heard: Heard, now_s: float, ending: Ending | None = No
         "name": brief.name,
         "feed": feed,
         "clock": f"Day {_day(heard.t_s)}, {utc_text(brief.epoch, heard.t_s)[:19].replace('T', ' ')} UTC",
-        "mode": status.mode.capitalize() if status else "No status yet",
+        "mode": f"Mode: {status.mode}" if status else "No status yet",
         "alarms": f"Alarms: {', '.join(alarms)}." if alarms else "No alarms." if status else "",
         "burn": "—" if ending or not status else _burn(status.next_burn),
         "to-go": number(status.days_to_go if status else None, ",.1f", "days"),
@@ -54,10 +54,10 @@ def view_of(brief: Brief, heard: Heard, now_s: float, ending: Ending | None = No
 def _feed(heard: Heard, now_s: float, ending: Ending | None) -> tuple[str, Tone]:
     if ending:
         return f"The flight is over: {ending.outcome}. {sentence(ending.reason)}", _RESULTS.get(ending.outcome, "plain")
-    if heard.latest_s is None or heard.status is None:
+    if heard.latest_s is None:
         return "Waiting for the flight's first telemetry.", "warn"
     if now_s - heard.latest_s > _STALE_S:
-        return f"Stale: no telemetry for {now_s - heard.latest_s:.0f} s.", "warn"
+        return f"Stale: no status for {now_s - heard.latest_s:.0f} s.", "warn"
     return (f"Live, with {counted(heard.missed, 'message')} missed.", "warn") if heard.missed else ("Live.", "good")
 
 
@@ -117,7 +117,7 @@ def _in_plane(heard: Heard) -> Chart:
             chart.line(Curve(a_km * (np.cos(turn) - e), a_km * np.sqrt(abs(1 - e * e)) * np.sin(turn)), name, colour)
         anomaly = np.radians([now.true_anomaly_deg])
         radius_km = now.a_km * (1.0 - now.e**2) / (1.0 + now.e * np.cos(anomaly))
-        chart.dots(Curve(radius_km * np.cos(anomaly), radius_km * np.sin(anomaly)), "spacecraft", INK, size=8)
+        chart.dots(Curve(radius_km * np.cos(anomaly), radius_km * np.sin(anomaly)), "", INK, size=8)
     return chart
 
 

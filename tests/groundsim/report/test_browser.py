@@ -99,7 +99,7 @@ def test_the_live_page_shows_texts_as_text(opened):
     with watched(MARKUP) as (telemetry, live), opened(live.url) as page:
         telemetry.publish(0.0, answer, [Order(number=1, kind="set_law", law="x")])
         page.wait_for_selector("#orders .bad")
-        assert page.inner_text("#mode") == "Safe" and page.inner_text("#burn") == "In 30 min, for 10.0 h"
+        assert page.inner_text("#mode") == "Mode: safe" and page.inner_text("#burn") == "In 30 min, for 10.0 h"
         assert all(MARKUP in page.inner_text(part) for part in ("h1", "#events", "#orders"))
 
 
@@ -111,7 +111,7 @@ def test_a_watched_flight_is_followed_to_its_end(opened, start):
     url = next(found[0] for line in flight.stdout if (found := re.search(r"http://127\.0\.0\.1:\d+/", line)))
     with opened(url) as page:
         page.wait_for_selector("#orders :text('queued')")
-        assert page.inner_text("#mode") == "Feedback" and "standby -> feedback" in page.inner_text("#events")
+        assert page.inner_text("#mode") == "Mode: feedback" and "standby -> feedback" in page.inner_text("#events")
         assert page.inner_text("#apogee").startswith("35,7") and page.inner_text("#burn").startswith("Firing now")
         flight.send_signal(signal.SIGINT)
         page.wait_for_selector("#feed:has-text('The flight is over: stopped. Interrupted by SIGINT.')")

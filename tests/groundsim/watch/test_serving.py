@@ -47,7 +47,7 @@ def test_a_late_page_gets_the_first_event_through_keys_and_past_stalled_pages(li
     telemetry.publish(0.0, command(events=[Event(t_s=0.0, severity="info", name="first", cause="")]))
     telemetry.publish(86400.0, command("coast"))
     with get(page, "/views") as response:
-        view = view_where(response, lambda view: view["texts"]["mode"] == "Coast")
+        view = view_where(response, lambda view: view["texts"]["mode"] == "Mode: coast")
     assert view["rows"]["events"] == [[["0.000", "info", "first", ""], "plain"]] and view["texts"]["feed"] == "Live."
     assert view["texts"]["clock"] == "Day 1.000, 2027-03-22 00:00:00 UTC"
     for response in stalled:

@@ -45,7 +45,7 @@ def test_silence_gaps_and_garbage_are_told():
     for frames in ([b"status"], [b"status", b"\xc1"], [b"event", msgspec.msgpack.encode([1])]):
         heard.take(frames, 0.0)
     assert view_of(BRIEF, heard, 1.0)["texts"]["feed"] == "Live, with 5 messages missed."
-    assert view_of(BRIEF, heard, 12.0)["texts"]["feed"] == "Stale: no telemetry for 12 s."
+    assert view_of(BRIEF, heard, 12.0)["texts"]["feed"] == "Stale: no status for 12 s."
 
 
 def test_an_order_shows_its_latest_receipt_even_when_it_is_sent_again():
