@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from PIL import Image
 
-from groundsim._report.charts import BLUE, GREEN, GREY, INK, ORANGE
+from groundsim._report.charts import BLUE, GREY, INK, ORANGE, RED
 from groundsim._report.flight.flown import Flown
 from groundsim._report.flight.spiral import COAST, SHADOW, THRUST
 from groundsim._scenario.schema import EARTH_KM, GEO_KM
@@ -31,7 +31,7 @@ def draw_spiral(axes: Axes, flight: Flown) -> None:
     ring = GEO_KM * np.column_stack((np.cos(turn), np.sin(turn), 0.0 * turn))
     states = ((THRUST, "thrust", BLUE, 0.3), (COAST, "coast", ORANGE, 0.6), (SHADOW, "shadow", INK, 0.6))
     lines = [(flight.track.spiral.line_km(state), *style) for state, *style in states]
-    for points_km, name, colour, width in [*lines, (ring, "GEO", GREEN, 1.0)]:
+    for points_km, name, colour, width in [*lines, (ring, "GEO", RED, 1.0)]:
         if len(points_km):
             axes.plot(points_km @ _RIGHT, points_km @ _UP, color=colour, linewidth=width, label=name)
     axes.set_aspect("equal")
@@ -63,7 +63,7 @@ def main(run: str, picture: str) -> None:
     figure.align_ylabels()
     full = io.BytesIO()
     figure.savefig(full, format="png")
-    Image.open(full).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(picture, optimize=True)
+    Image.open(full).convert("RGB").quantize(96, Image.Quantize.FASTOCTREE).save(picture, optimize=True)
 
 
 if __name__ == "__main__":

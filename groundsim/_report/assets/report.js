@@ -33,7 +33,7 @@ function drawInSpace(element, { data, layout }) {
   ["x", "y", "z"].forEach((name, index) => {
     const range = ranges[index];
     scene[`${name}axis`] = { title: { text: `${name}, km` }, range, gridcolor: "#dfe3e8", zeroline: false, showspikes: false, nticks: 6 };
-    scene.aspectratio[name] = (1.7 * (range[1] - range[0])) / widest;
+    scene.aspectratio[name] = (1.85 * (range[1] - range[0])) / widest;
   });
   const figure = { data: [earth, ...data], layout: { scene, margin: { l: 0, r: 0, t: 26, b: 0 } } };
   return drawChart(element, figure, [["tableRotation", "pan3d", "resetCameraLastSave3d", "toImage"]]);

@@ -7,7 +7,6 @@ import numpy as np
 from groundsim._report.charts import (
     DAYS,
     ELEMENTS,
-    GREEN,
     GREY,
     INK,
     ORANGE,
@@ -49,7 +48,7 @@ def spiral(flights: Sequence[Flown]) -> Section:
             section.tables.append(Table(flight.named("Chemical burns"), ">Day|>Delta-v, m/s", rows, "events.csv"))
     if any(map(_nears_ring, flights)):
         ring = GEO_KM * np.column_stack((np.cos(_CIRCLE), np.sin(_CIRCLE), 0.0 * _CIRCLE))
-        chart.traces += _in_space(ring, "GEO ring", line={"color": GREEN, "width": 2.5})
+        chart.traces += _in_space(ring, "GEO ring", line={"color": PURPLE, "width": 4})
     return section
 
 
