@@ -10,6 +10,7 @@ from groundsim._report.charts import (
     GREY,
     INK,
     ORANGE,
+    PURPLE,
     RED,
     Chart,
     Json,
