@@ -2,7 +2,7 @@
 
 A flight is `Setup` answered by `Ready`, then each `Tick` answered by one `Command`, then `Stop`.
 Where the attitude controller runs over the link, each `Sense` in between is answered by one `Actuate`.
-A message that the flight app does not act on is answered by `Reject`.
+A `Ping` is answered by a `Pong` at any time. A message that the flight app does not act on is answered by `Reject`.
 Vectors are in the run's inertial frame (true equator and equinox, frozen at the epoch) unless a field says otherwise,
 and `t_s` counts SI seconds from the epoch.
 """
@@ -260,6 +260,13 @@ class Operations(_Record, frozen=True, kw_only=True):
     report_within_km: float = 50.0
 
 
+class Pacing(_Record, frozen=True, kw_only=True):
+    """The simulator will not wait for answers, so after its first tick the flight app does not wait for plans."""
+
+    speed: float  # times real time
+    attitude: bool = False  # senses will come, each with its deadline
+
+
 class Setup(_Message, frozen=True, kw_only=True):
     """Opens a flight."""
 
@@ -276,6 +283,7 @@ class Setup(_Message, frozen=True, kw_only=True):
     chemical: Chemical | None = None
     platform: Platform | None = None  # without one, the thrust axis is taken to follow its command
     stay_after_arrival: bool = False  # arrival is then no outcome: the app coasts until it is given a new target
+    pacing: Pacing | None = None  # lockstep, without it
 
 
 class Ready(_Message, frozen=True, kw_only=True):
@@ -313,6 +321,13 @@ class Receipt(_Record, frozen=True, kw_only=True):
     reason: str = ""
 
 
+class Flown(_Record, frozen=True, kw_only=True):
+    """What was flown from the last tick's time to this one's, if that was not just the last command."""
+
+    profile: Profile
+    lapsed_s: float = 0.0  # at its end, with the engine off because the reserve had run out
+
+
 class Tick(_Message, frozen=True, kw_only=True):
     """Asks for the profile from `t_s` to `until_s`. The engine stays off until a tick has brought a fix.
 
@@ -330,6 +345,8 @@ class Tick(_Message, frozen=True, kw_only=True):
     axis: Vector | None = None  # where the last profile that was flown left the thrust axis, in that profile's frame
     failed_wheels: list[int] = field(default_factory=list)  # as the attitude controller last reported them
     refuelled_kg: float = 0.0  # propellant that has been added since the set-up, in all
+    reserve_s: float = 0.0  # how far a paced flight's command is to reach beyond `until_s`
+    flown: Flown | None = None
 
 
 class Event(_Record, frozen=True, kw_only=True):
@@ -398,6 +415,22 @@ class Status(_Record, frozen=True, kw_only=True):
     next_burn: NextBurn | None = None
 
 
+class Reserve(_Record, frozen=True, kw_only=True):
+    """To be flown from the end of a command's profile, for as long as the next is late. It keeps every limit."""
+
+    profile: Profile  # its times count from there
+    engine: int = 0
+
+
+class Planned(_Record, frozen=True, kw_only=True):
+    """What a paced flight's planner did in one tick."""
+
+    done: bool = False  # it had finished when the tick came. A replay needs nothing else of the real clock
+    late: bool = False  # its plan came after the moment at which it was to take over
+    dropped: bool = False  # and no longer fitted
+    asked: bool = False  # for a new one
+
+
 class Command(_Message, frozen=True, kw_only=True):
     """Answers the tick of the same sequence number.
 
@@ -423,6 +456,8 @@ class Command(_Message, frozen=True, kw_only=True):
     quiet_s: float = 0.0  # after this profile, nothing is due onboard for so long: the next tick may span it all
     reference: MeanPath | None = None  # of a plan that this tick accepted
     expected: Expected | None = None
+    reserve: Reserve | None = None
+    planned: Planned | None = None
 
 
 class Course(_Record, frozen=True, kw_only=True):
@@ -444,6 +479,7 @@ class Sense(_Message, frozen=True, kw_only=True):
     rate_rad_s: Vector  # the gyro's, in body axes
     wheel_rpm: list[float]
     course: Course | None = None
+    after_miss: bool = False  # steps have passed since the last one that was sent, or its answer came late
 
 
 class Actuate(_Message, frozen=True, kw_only=True):
@@ -455,6 +491,21 @@ class Actuate(_Message, frozen=True, kw_only=True):
     engine_shift_m: Vector
     may_fire: bool  # the engine fires only while both this and the profile say so
     failed_wheels: list[int]  # numbered from 1
+
+
+class Ping(_Message, frozen=True, kw_only=True):
+    """Measures the link and the two clocks. It is no part of the flight, and is not recorded."""
+
+    number: int
+    reconnect_s: float = 0.0  # how long the sender will try to come back after a cut
+
+
+class Pong(_Message, frozen=True, kw_only=True):
+    """Answers the `Ping` of the same number."""
+
+    number: int
+    unix_s: float  # by the clock of the flight app's machine
+    telemetry: str  # the endpoint, as it was bound
 
 
 class Stop(_Message, frozen=True, kw_only=True):
@@ -474,4 +525,4 @@ class Reject(_Message, frozen=True, kw_only=True):
 
 Request = Setup | Tick | Sense
 Answer = Ready | Command | Actuate | Reject
-Message = Setup | Ready | Tick | Command | Sense | Actuate | Stop | Reject
+Message = Setup | Ready | Tick | Command | Sense | Actuate | Ping | Pong | Stop | Reject

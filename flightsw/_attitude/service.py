@@ -30,6 +30,9 @@ class AttitudeService:
         if cause := self._refusal(sense):
             raise ValueError(cause)
         controller, reading = self._controller, Reading(sense.t_s, sense.hold_s, sense.attitude, sense.rate_rad_s)
+        if sense.after_miss and self._last:  # the wheels did not get the torques that the controller remembers
+            estimate = controller.memory.estimate._replace(t_s=sense.t_s, attitude=sense.attitude)
+            controller.memory = controller.memory._replace(estimate=estimate)
         if sense.course:
             controller.follow(sense.course, reading)
         motor_n_m, demand = controller.step(reading, np.array(sense.wheel_rpm, float))
@@ -59,5 +62,5 @@ class AttitudeService:
         if sense.course:
             times_s = sense.course.profile.t_s
             return "" if times_s[0] <= sense.t_s < times_s[-1] else "the course does not cover the step"
-        follows = last and abs(sense.t_s - last.t_s - last.hold_s) < _ROUNDING_S
+        follows = last and (sense.after_miss or abs(sense.t_s - last.t_s - last.hold_s) < _ROUNDING_S)
         return "" if follows and sense.t_s < self._controller.until_s else NO_COURSE

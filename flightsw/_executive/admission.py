@@ -14,6 +14,7 @@ from flightsw._orbit.constants import EARTH_KM
 from flightsw.messages import Chemical, Setup
 
 _POSITIVE = (
+    "pacing.speed",
     "vehicle.mass_kg",
     "vehicle.thrust_n",
     "vehicle.isp_s",

@@ -17,6 +17,9 @@ class Journal:
     outlook: Outlook | None = None  # beyond the stretch that was last shaped
     reference: MeanPath | None = None  # of a plan that was accepted
     next_impulse: tuple[float, float] | None = None  # time and size of the coming chemical burn
+    plan_is_late: bool = False
+    plan_is_dropped: bool = False
+    asked: bool = False  # for a plan
 
     def report(self, t_s: float, severity: Severity, name: str, cause: str) -> None:
         self.events.append(Event(t_s=t_s, severity=severity, name=name, cause=cause))

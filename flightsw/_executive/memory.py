@@ -32,6 +32,7 @@ class Actuators:
 class Planning:
     plan: Plan | None = None  # the last one accepted; it is in force only in the planned mode
     asked_s: float | None = None  # when the plan that the planner is making will start
+    posted_s: float | None = None  # when a paced flight asked for it, until it is done
     ordered: bool = False  # an operator wants a new plan
     uplink: GroundPlan | None = None  # for the next request, until that is answered
     complaint: str = ""  # why the plan is no longer good
@@ -81,6 +82,17 @@ class Propulsion:
     refuelled_kg: float = 0.0  # in all, as the last tick had it
 
 
+@dataclass(frozen=True)
+class Outset:
+    """The spacecraft as a paced flight's last command found it, in case that command is not flown."""
+
+    t_s: float
+    estimate: Estimate | None
+    doubt: Doubt | None
+    actuators: Actuators
+    propulsion: Propulsion
+
+
 @dataclass
 class Memory:
     mode: Mode = Mode.STANDBY
@@ -103,3 +115,5 @@ class Memory:
     failed_wheels: list[int] = field(default_factory=list)  # numbered from 1
     grounded: str = ""  # why thrust is off until a resume order
     restarts: list[Restart] = field(default_factory=list)  # not yet reported
+    outset: Outset | None = None
+    lead_s: float | None = None  # that a paced flight's re-plans have needed

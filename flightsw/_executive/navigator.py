@@ -26,7 +26,7 @@ class Navigator:
         self.filter = Filter(setup)
         self._vehicle, self._radiation, self._memory = setup.vehicle, setup.environment.radiation, memory
         self._od_position_m = setup.accuracy.od_position_m
-        self._rate()
+        self.rate()
 
     def take(self, tick: Tick, t_s: float, target: Target, journal: Journal) -> None:
         """Bring the estimate to the tick's true time, and take in its measurements."""
@@ -61,7 +61,7 @@ class Navigator:
         memory.estimate, memory.doubt = end, carried(self.filter, memory.doubt, flown)
         if self._radiation and start:
             memory.propulsion.dose += dose_between(start.state, end.state)
-            self._rate()
+            self.rate()
 
     def choose_engine(self, journal: Journal) -> None:
         """Between two commands, since each is flown by one engine."""
@@ -74,7 +74,7 @@ class Navigator:
             altitude_km = self._vehicle.later_engines[engine - 1].from_perigee_altitude_km
             cause = f"the perigee is above {altitude_km:g} km, so engine {engine + 1} takes over"
             journal.report(estimate.state.t_s, "info", "engine switched", cause)
-            self._rate()
+            self.rate()
 
     def _take_fuel(self, total_kg: float, t_s: float, journal: Journal) -> None:
         """Ticks carry a running total, so none that is repeated or missed can add too much or too little."""
@@ -89,7 +89,8 @@ class Navigator:
         memory.reviewed_s = -math.inf
         journal.report(t_s, "info", "propellant taken on", f"{added_kg:.2f} kg has been added to the tank")
 
-    def _rate(self) -> None:
+    def rate(self) -> None:
+        """Give the model the engine and the arrays that memory has."""
         self.filter.nominal = rated_model(self.filter.nominal, self._vehicle, self._memory.propulsion)
 
     def _see_burn(self, estimate: Estimate, burn: UnseenBurn, fix: Fix, journal: Journal) -> None:

@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
+from flightsw._executive import lateness
 from flightsw._executive.alarms import update_alarms
 from flightsw._executive.arrival import first_arrival_s, room
+from flightsw._executive.clock import SAME_MOMENT_S
 from flightsw._executive.journal import Journal
 from flightsw._executive.memory import Memory
 from flightsw._executive.modes import Mode, Trigger
@@ -24,7 +27,7 @@ from flightsw._orbit.schedules import holding, window
 from flightsw._planner.contract import Plan
 from flightsw._planner.watch import reason_to_replan
 from flightsw.laws import Law
-from flightsw.messages import OUTLOOK_S, Setup
+from flightsw.messages import OUTLOOK_S, Replan, Setup
 
 _FIRST_AXIS = (0.0, 1.0, 0.0)
 _IN_THE_BOX = "the estimate is inside the arrival box"
@@ -36,6 +39,7 @@ class Pilot:
         self, setup: Setup, memory: Memory, navigator: Navigator, planner: Planner, user_laws: Mapping[str, Law]
     ) -> None:
         self.journal = Journal(memory)
+        self.plan_is_done: bool | None = None  # as this tick found it; None if the planner is to be waited for
         self._memory, self._navigator, self._planner = memory, navigator, planner
         self._limits = working_limits(setup)
         self._shaper = Shaper(self._limits, setup.vehicle.dry_mass_kg, OUTLOOK_S if setup.platform else 0.0)
@@ -63,16 +67,23 @@ class Pilot:
         memory.actuators = actuators_after(memory.actuators, flown)
         return flown
 
-    def plan_ahead(self, now: Situation, end: Estimate) -> None:
-        """Ask now for a plan that takes over at the next tick, so that the worker runs beside this one."""
+    def wants_plan(self, now: Situation, end: Estimate, lead_s: float = 0.0) -> bool:
+        """One that takes over `lead_s` after this tick. Asked for now, it is made while the tick is flown."""
         ended = self._memory.mode is Mode.COAST and self._memory.entered_s > now.state.t_s
-        if reason_to_ask(replace(now, estimate=end) if ended else now, self._memory):
-            self.ask(now.setup, end)
+        if lead_s:
+            now = replace(now, until_s=now.until_s + lead_s)
+        return bool(reason_to_ask(replace(now, estimate=end) if ended else now, self._memory))
 
-    def ask(self, setup: Setup, estimate: Estimate) -> None:
-        planning = self._memory.planning
+    def rehearse(self, now: Situation) -> None:
+        """Load the feedback law now, since later there may be no time to."""
+        with suppress(Exception, SystemExit):  # it is reported if the law is ever needed
+            self._steering.wishes(now, self._memory, now.until_s)
+
+    def ask(self, setup: Setup, estimate: Estimate, then: Memory | None = None) -> None:
+        """`then` is the memory that is expected at the estimate's time, if that is still to come."""
+        planning, self.journal.asked = self._memory.planning, True
         planning.asked_s, planning.ordered = estimate.state.t_s, False
-        self._planner.submit(request_of(self.situation(setup, estimate, math.inf), self._memory))
+        self._planner.submit(request_of(self.situation(setup, estimate, math.inf), then or self._memory))
 
     def hold(self, start_s: float, end_s: float) -> Schedule:
         return holding(self._memory.actuators.axis or _FIRST_AXIS, start_s, end_s, self._limits.slew_frame == "orbit")
@@ -84,17 +95,13 @@ class Pilot:
         if memory.mode not in (Mode.PLANNED, Mode.ARRIVED) and now.has_arrived:
             self._arrive(now, t_s)
             return
-        if memory.mode is Mode.STANDBY and reason_to_ask(now, memory) and not reentry(now.state):
+        waits = self.plan_is_done is None
+        if waits and memory.mode is Mode.STANDBY and reason_to_ask(now, memory) and not reentry(now.state):
             self.ask(now.setup, now.estimate)
             # On a first run, this compiles our kernels while the worker does its.
             self._navigator.flown(now.estimate, self.hold(t_s, now.until_s))
-        if planning.asked_s is not None:
-            row, events = take_answer(planning, planning.asked_s, self._limits, self._planner.collect())
-            journal.replans.append(row)
-            journal.events += events
-            if row.accepted:
-                journal.reference = mean_path(planning.plan)
-                journal.change_mode(t_s, Trigger.PLAN_ACCEPTED, f"a plan for {row.horizon_days:.1f} days was accepted")
+        if planning.asked_s is not None and (waits or (self.plan_is_done and planning.asked_s <= t_s + SAME_MOMENT_S)):
+            self._take_plan(now, planning.asked_s)
         if now.reviews:
             memory.reviewed_s = t_s
             if memory.mode is Mode.PLANNED and planning.plan:
@@ -104,6 +111,29 @@ class Pilot:
         note_progress(now, memory)
         for trigger, cause in tripped(now, memory):
             journal.change_mode(t_s, trigger, cause)
+        if not waits and memory.mode in (Mode.STANDBY, Mode.COAST) and lateness.law_stands_in(now, memory):
+            journal.change_mode(t_s, Trigger.LAW_TAKES_OVER, "the plan has not come yet")
+
+    def _take_plan(self, now: Situation, asked_s: float) -> None:
+        planning, journal, t_s = self._memory.planning, self.journal, now.state.t_s
+        result = self._planner.collect()
+        plan = None if self.plan_is_done is None else result.answer.plan
+        journal.plan_is_late = lateness.is_overdue(planning, t_s)
+        flaw = lateness.flaw_of(plan, now) if plan else ""
+        if flaw and journal.plan_is_late:
+            planning.asked_s, planning.ordered, journal.plan_is_dropped = None, True, True
+            journal.report(t_s, "warning", "late plan dropped", f"it came {t_s - asked_s:.0f} s late, and {flaw}")
+            iterations = int(result.answer.iterations)
+            journal.replans.append(
+                Replan(t_s=asked_s, horizon_days=0.0, cpu_s=result.cpu_s, iterations=iterations, accepted=False)
+            )
+            return
+        row, events = take_answer(planning, asked_s, self._limits, result)
+        journal.replans.append(row)
+        journal.events += events
+        if row.accepted:
+            planning.complaint, journal.reference = flaw, mean_path(planning.plan)
+            journal.change_mode(t_s, Trigger.PLAN_ACCEPTED, f"a plan for {row.horizon_days:.1f} days was accepted")
 
     def _fly_burns(self, now: Situation) -> Schedule | None:
         """A coast, to the next burn if that is in this stretch. None if they are over, with the mode settled anew."""

@@ -89,7 +89,7 @@ def take_answer(planning: Planning, t_s: float, limits: Limits, result: Result) 
     """Note the answer to the request for a plan from `t_s`, and say how it went."""
     answer = _vetted(result.answer, t_s, limits)
     plan, events = answer.plan, []
-    planning.asked_s = planning.uplink = None
+    planning.asked_s = planning.posted_s = planning.uplink = None
     if plan is None:
         planning.failure, planning.hopeless = answer.reason or "the planner found no plan", answer.hopeless
         planning.failed_s, planning.failures = t_s, planning.failures + 1

@@ -1,5 +1,6 @@
 """Run the planner off the control path: in a child process that can be killed, or in this one."""
 
+import os
 import pickle
 import signal
 import time
@@ -22,6 +23,7 @@ COMPILING = "compiling"
 HUNG = "the planner stopped answering, and was killed"
 
 _REPLAN = "flightsw._planner.replan:replan"
+_NICENESS = 5  # above the flight process's
 _PATIENCE = Patience(asleep_s=10.0, cpu_s=1800.0)
 
 
@@ -37,6 +39,9 @@ class Planner(Protocol):
         """Get ready for a request, without waiting."""
 
     def submit(self, request: Request) -> None: ...
+
+    def ready(self) -> bool:
+        """Whether a paced flight may collect."""
 
     def collect(self) -> Result:
         """Wait for the answer to the last request."""
@@ -79,6 +84,9 @@ class InlinePlanner(_Closing):
     def submit(self, request: Request) -> None:
         self._request = request
 
+    def ready(self) -> bool:
+        return True
+
     def collect(self) -> Result:
         request, self._request = self._request, None
         return solve(self._solver, request) if request else Result(Answer(None, 0, "nothing was asked"), 0.0)
@@ -113,6 +121,15 @@ class PlannerWorker(_Closing):
     def prepare(self) -> None:
         with suppress(OSError):  # `submit` tries again
             self._living_child()
+
+    def give_way(self) -> None:
+        """Let whatever has a deadline run first."""
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, self._living_child().process.pid, os.nice(0) + _NICENESS)
+
+    def ready(self) -> bool:
+        """Always, at the cost of a wait. `BackgroundPlanner` is for a flight that cannot afford one."""
+        return True
 
     def submit(self, request: Request) -> None:
         if self._busy:

@@ -115,7 +115,7 @@ class Session:
                 raise ValueError(f"another tick {tick.sequence} has been answered")
             if tick.sequence < last.sequence:
                 raise ValueError(f"tick {tick.sequence} is older than tick {last.sequence}")
-            if last.outcome is not None:
+            if last.outcome == "failed" or (last.outcome and tick.flown is None):
                 raise ValueError("the flight is over")
         for restart in restarts[self._restarts_told :]:
             app.restarted(restart.cause, restart.safe)

@@ -72,6 +72,8 @@ def decode(data: bytes) -> Message:
     elif isinstance(message, Command):
         check_profile(message.profile)
         _check_outlook(message.outlook)
+        if message.reserve:
+            check_profile(message.reserve.profile)
     elif isinstance(message, Sense) and message.course:
         _check_course(message.course)
     elif isinstance(message, Setup) and message.first_plan:
@@ -110,6 +112,10 @@ def _is_finite(value: object) -> bool:
 def _check_tick(tick: Tick) -> None:
     if not 0 < tick.until_s - tick.t_s <= LONGEST_TICK_S:
         raise BadMessage(f"until_s must be after t_s, by at most {LONGEST_TICK_S:g} s")
+    if not 0 <= tick.reserve_s <= LONGEST_TICK_S:
+        raise BadMessage(f"reserve_s must be from 0 to {LONGEST_TICK_S:g} s")
+    if tick.flown:
+        check_profile(tick.flown.profile)
 
 
 def _check_course(course: Course) -> None:

@@ -13,6 +13,7 @@ class Settings(Struct, frozen=True):
     laws: list[str] = []
     state: str | None = None  # the checkpoints' folder
     launched: bool = False  # the folder is then scratch, and ends with the flight
+    attitude_only: bool = False
 
 
 class Request(Struct, frozen=True):

@@ -1,12 +1,14 @@
 """The flight process's work: answer the supervisor's requests with the real flight app."""
 
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import msgspec
 
 from flightsw._executive.app import FlightApp
+from flightsw._executive.background import BackgroundPlanner
 from flightsw._executive.snapshot import Snapshot
 from flightsw._executive.worker import Planner, PlannerWorker
 from flightsw._kernels import on_first_compile
@@ -22,21 +24,31 @@ from flightsw.messages import Setup
 
 @dataclass(frozen=True)
 class _FlightApps:
-    planner: Planner
+    worker: PlannerWorker
+    on_wait: Callable[[], None]
     laws: Mapping[str, Law]
 
     def start(self, setup: Setup) -> FlightApp:
-        return FlightApp(setup, self.planner, self.laws)
+        return FlightApp(setup, self._planner(setup), self.laws)
 
     def restore(self, setup: Setup, snapshot: Snapshot) -> FlightApp:
-        return FlightApp.restore(setup, self.planner, snapshot, self.laws)
+        return FlightApp.restore(setup, self._planner(setup), snapshot, self.laws)
+
+    def _planner(self, setup: Setup) -> Planner:
+        return BackgroundPlanner(self.worker, self.on_wait) if setup.pacing else self.worker
 
 
-def serve(channel: Channel, settings_json: str) -> None:
+def serve(channel: Channel, settings: Settings) -> None:
+    speaking = threading.Lock()  # a paced flight's planner has a thread
+
     def say(word: Word) -> None:
-        channel.send(encode(word))
+        with speaking:
+            channel.send(encode(word))
 
-    settings = msgspec.json.decode(settings_json, type=Settings)
+    def waiting() -> None:
+        if threading.current_thread() is threading.main_thread():  # or a hang of that one would pass for a wait
+            say(Working())
+
     folder = None if settings.state is None else Path(settings.state)
     on_first_compile(lambda: say(Working(compiling=True)))
     try:
@@ -48,11 +60,11 @@ def serve(channel: Channel, settings_json: str) -> None:
     requests = msgspec.msgpack.Decoder(Request)
     with PlannerWorker(
         on_compile=lambda: say(Working(compiling=True)),
-        on_wait=lambda: say(Working()),
+        on_wait=waiting,
         hang_switch=folder / HANG_SWITCH if folder and settings.launched else None,
     ) as planner:
         store = Store(folder, durable=not settings.launched) if folder else None
-        keeper = Keeper(Session(_FlightApps(planner, laws)), store)
+        keeper = Keeper(Session(_FlightApps(planner, waiting, laws)), store)
         while True:
             request = requests.decode(channel.receive())
             try:

@@ -10,15 +10,26 @@ from flightsw._link.children import join_parent
 _PR_SET_PDEATHSIG = 1
 
 
-def main(descriptor: str, settings: str) -> None:
+def main(descriptor: str, settings_json: str) -> None:
     channel = join_parent(descriptor)
     if sys.platform == "linux":  # ends even a process that is frozen, or whose interpreter a user's law has seized
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
 
-    from flightsw._supervisor.flight import serve  # takes a second, which must not pass unguarded
+    # The imports take a second, which must not pass unguarded.
+    import msgspec
 
+    from flightsw._supervisor.exchange import Settings
+
+    settings = msgspec.json.decode(settings_json, type=Settings)
     with suppress(ConnectionError):  # the supervisor has gone
-        serve(channel, settings)
+        if settings.attitude_only:
+            from flightsw._supervisor import attitude
+
+            attitude.serve(channel)
+        else:
+            from flightsw._supervisor import flight
+
+            flight.serve(channel, settings)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ from flightsw._link.keys import BadKeys, listener_keys
 from flightsw._link.lifeline import COMPILING, CannotListen, Compiling, Listening, Report, Started, send_report
 from flightsw._link.server import Server
 from flightsw._link.telemetry import Telemetry
+from flightsw._supervisor.crew import Crew
 from flightsw._supervisor.exchange import Settings
 from flightsw._supervisor.state_folder import BadFolder, claimed, new_scratch, remove_scratch
 from flightsw._supervisor.supervisor import BadLaw, FlightLost, Supervisor
@@ -73,12 +74,14 @@ def _fly(
         stack.callback(server.close)
         folder = stack.enter_context(claimed(options.state)) if options.state else scratch
         settings = Settings(options.laws, str(folder) if folder else None, launched=lifeline is not None)
-        supervisor = Supervisor(settings, lambda pid: report(Started(pid)), cache(partial(report, Compiling())))
+        on_compile = cache(partial(report, Compiling()))
+        supervisor = Supervisor(settings, lambda pid: report(Started(pid)), on_compile)
         stack.enter_context(closing(supervisor))
         supervisor.await_laws()
+        crew = stack.enter_context(closing(Crew(supervisor, on_compile)))
         report(Listening(server.endpoint, telemetry.endpoint, settings.state))
         try:
-            return server.serve(supervisor)
+            return server.serve(crew)
         except KeyboardInterrupt as interrupt:
             server.close(f"it was {interrupt}")
             raise

@@ -45,6 +45,7 @@ class Supervisor:
         self._recent_restarts = self._fruitless_restarts = 0
         self._has_state = False  # of the present process, as is the count of its ticks
         self._ticks = 0
+        self._closed = False
         self._start()
 
     def await_laws(self) -> None:
@@ -75,6 +76,8 @@ class Supervisor:
             self._restart("")
 
     def close(self) -> None:
+        """Another thread may be waiting for an answer."""
+        self._closed = True
         self._child.end()
 
     def _start(self) -> None:
@@ -111,6 +114,8 @@ class Supervisor:
         return None
 
     def _restart(self, cause: str) -> None:
+        if self._closed:
+            raise FlightLost("the supervisor has closed")
         status = self._child.end()
         cause = f"the flight process {cause or _manner_of_death(status)}"
         self._recent_restarts += 1

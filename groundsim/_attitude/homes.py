@@ -28,6 +28,7 @@ class Home(Protocol):
 class InSimulator:
     def __init__(self, controller: Controller) -> None:
         self._controller = controller
+        self._course: Course | None = None
 
     @property
     def failed_wheels(self) -> list[int]:
@@ -35,7 +36,8 @@ class InSimulator:
 
     def steer(self, course: Course, stretch: Stretch) -> None:
         controller = self._controller
-        if stretch.times_s[0] == course.profile.t_s[0]:
+        if course is not self._course:
+            self._course = course
             controller.follow(course, sense(stretch, 0))
         motor_n_m = np.empty(len(stretch.rotors))
         controller.memory = run_loop(
@@ -49,11 +51,12 @@ class OverLink:
     def __init__(self, ask: Callable[[Sense], Actuate | None]) -> None:
         self.failed_wheels: list[int] = []
         self._ask, self._steps = ask, 0
+        self._course: Course | None = None
 
     def steer(self, course: Course, stretch: Stretch) -> None:
         for step in range(len(stretch.errors)):
             reading, speeds_rpm = sense(stretch, step), stretch.history[step, WHEELS:]
-            first = course if reading.t_s == course.profile.t_s[0] else None
+            first, self._course = None if course is self._course else course, course
             sensed = Sense(step=self._steps, wheel_rpm=speeds_rpm.tolist(), course=first, **reading._asdict())
             answer = self._ask(sensed)
             while answer is None and sensed.step < self._steps + _MOST_RESENDS:

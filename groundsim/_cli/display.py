@@ -2,13 +2,13 @@
 
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from flightsw._link.lifeline import COMPILING
 from flightsw.messages import Status
-from groundsim._cli.pace import Pace
+from groundsim._realtime.timing import describe
 from groundsim._run.summary import Summary
 from groundsim._scenario.schema import Scenario
 
@@ -16,7 +16,8 @@ ShowProgress = Callable[[float, Status | None], None]
 
 
 class Display:
-    def __init__(self) -> None:
+    def __init__(self, program: str = "groundsim") -> None:
+        self._program = program
         self._compiling_said = threading.Lock()
 
     def say(self, text: str) -> None:
@@ -49,7 +50,7 @@ class Display:
 
             yield show
 
-    def conclude(self, summary: Summary, folder: Path, losses: list[str], pace: Pace | None = None) -> None:
+    def conclude(self, summary: Summary, folder: Path, losses: list[str], notes: Sequence[str] = ()) -> None:
         """The cause of a failure comes last, and goes to standard error."""
         final = summary.final
         headline = f"{summary.outcome.capitalize()} after {summary.flight_days:.2f} days"
@@ -65,9 +66,9 @@ class Display:
                 f"  Attitude    thrust axis within {pointing.axis_error_deg:.2f} deg, "
                 f"panels within {pointing.panel_error_deg:.1f} deg, wheels up to {pointing.wheel_rpm:.0f} rpm"
             )
-        if pace:
-            self.say(f"  Speed       {pace}")
+        for line in [*(describe(summary.timing) if summary.timing else ()), *notes]:
+            self.say(f"  {line}")
         for loss in losses:
-            print(f"groundsim: could not write {loss}.", file=sys.stderr)
+            print(f"{self._program}: could not write {loss}.", file=sys.stderr)
         if summary.outcome == "failed":
-            print(f"groundsim: the mission failed: {summary.reason.rstrip('.')}.", file=sys.stderr)
+            print(f"{self._program}: the mission failed: {summary.reason.rstrip('.')}.", file=sys.stderr)

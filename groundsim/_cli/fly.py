@@ -1,111 +1,146 @@
 """`groundsim fly`: bring a flight app, a link, a run folder and a mission together."""
 
-import signal
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from flightsw._link.keys import can_listen
 from groundsim._cli.display import Display
-from groundsim._cli.pace import Pace
-from groundsim._errors import Interrupted, LinkFailure
+from groundsim._cli.linking import Reach, Remote, linked, telemetry_of
+from groundsim._cli.options import check_positive
+from groundsim._cli.signals import interruptible
+from groundsim._errors import BadInput
 from groundsim._link.client import FlightLink
-from groundsim._link.launcher import launched_link
+from groundsim._link.weather import parse_weather
 from groundsim._run.claim import claimed_folder
-from groundsim._scenario.attachments import user_laws
+from groundsim._scenario.loading import load_scenario
 from groundsim._scenario.schema import Scenario
 
-_FREE_PORT = "tcp://127.0.0.1:*"
-_DAY_S = 86400.0
+if TYPE_CHECKING:
+    from groundsim._mission.mission import Mission
+    from groundsim._run.folder import RunFolder
+
+__all__ = ["Options", "Remote", "fly_scenario", "fly_with"]
+
+_SLOWEST, _FASTEST = 1e-3, 1e12
 
 
 @dataclass(frozen=True)
 class Options:
     name: str
-    out: Path | None
-    overwrite: bool
-    connect: str | None = None
-    connect_timeout_s: float = 0.0
-    telemetry: str | None = None
-    console: str | None = None
-    keys: Path | None = None
+    out: Path | None = None
+    overwrite: bool = False
+    reach: Reach = Reach()  # noqa: RUF009
     speed: float | None = None
+    watch: bool = False
+    watch_port: int | None = None
+    report: bool = False
     write_plan: bool = False
+
+
+def fly_with(
+    remote: Remote | None = None,
+    *,
+    source: str = "gto-geo",
+    seed: int | None = None,
+    overrides: list[str] | None = None,
+    days: float | None = None,
+    connect: str | None = None,
+    connect_timeout: float = 30.0,
+    reconnect: float | None = None,
+    impair: str | None = None,
+    telemetry: str | None = None,
+    console: str | None = None,
+    keys: Path | None = None,
+    **others: Any,
+) -> bool:
+    """`fly_scenario`, from the command's options by name."""
+    speed = others.get("speed")
+    check_positive({"--days": days, "--connect-timeout": connect_timeout, "--speed": speed})
+    check_positive({"--reconnect": reconnect or None})
+    if speed is not None and not _SLOWEST <= speed <= _FASTEST:
+        raise BadInput(f"--speed must be from {_SLOWEST:g} to {_FASTEST:g}, not {speed:g}.")
+    weather = None if impair is None else parse_weather(impair)
+    reach = Reach(connect, connect_timeout, reconnect, weather, telemetry, console, keys, remote)
+    options = Options(Path(source).stem, reach=reach, **others)
+    if connect is not None and telemetry is not None and not (options.watch or options.watch_port):
+        raise BadInput("the flight app publishes the telemetry: with --connect, give --telemetry to flightsw run.")
+    shorthands = {"seed": seed, "simulation.stop_days": days}
+    changes = [f"{key}={value}" for key, value in shorthands.items() if value is not None]
+    return fly_scenario(load_scenario(source, [*(overrides or []), *changes]), options)
 
 
 def fly_scenario(scenario: Scenario, options: Options) -> bool:
     """True if the flight arrived or stopped where it was asked to, and all its files were written."""
-    display = Display()
-    pace = None if options.speed is None else Pace(options.speed)
+    reach, page = options.reach, None
+    display = Display(reach.remote.program if reach.remote else "groundsim")
     with ExitStack() as stack:
-        link, where = _linked(stack, scenario, options, display)
-        stack.enter_context(_interruptible(link.interrupt))
+        link, where, keys = linked(
+            stack, scenario, reach, display, paced=options.speed is not None, staffed=not options.write_plan
+        )
+        if options.watch or options.watch_port:
+            from groundsim._watch.serving import watching
+
+            telemetry, port = telemetry_of(link, reach), options.watch_port or 0
+            page = stack.enter_context(watching(telemetry, scenario, options.name, port=port, keys=keys))
+            where += f"\nLive page on {page.url}"
+        stack.enter_context(interruptible(link.interrupt))
         path = stack.enter_context(claimed_folder(options.out, options.name, overwrite=options.overwrite))
         flying = f'Flying {options.name} with the law "{scenario.guidance.law}". {where}'
         display.say(f"Planning {options.name}, then propagating the plan." if options.write_plan else flying)
-
-        # numba takes a second to import, which the flight app spends doing the same.
-        from flightsw._kernels import on_first_compile
-        from groundsim._mission.mission import Mission
-        from groundsim._run.folder import RunFolder
-
-        on_first_compile(display.say_compiling)
-        folder = RunFolder(path, scenario)
-        link.taps.append(folder.recording.add)
-        if options.write_plan:
-            from groundsim._plan.manoeuvres import Manoeuvres
-
-            manoeuvres = Manoeuvres(scenario.epoch)
-            link.taps.append(manoeuvres.add)
-            folder.on_arrival = manoeuvres.files
+        mission, folder = _mission(scenario, options, link, path, display)
         with display.progress(scenario) as show:
-            mission = Mission(scenario, link, folder)
             while mission.summary is None:
                 mission.step()
                 show(mission.days, mission.status)
-                if pace and mission.summary is None:
-                    pace.wait(mission.days * _DAY_S, lambda: _is_up(link))
+        if page:
+            page.conclude(mission.summary.outcome, mission.summary.reason)
+        if reach.remote and link.app:
+            reach.remote.after(link.app, path)
     if dropped := link.console.dropped:
         display.say(f"The console dropped messages: {', '.join(f'{count} {kind}' for kind, count in dropped.items())}.")
-    display.conclude(mission.summary, path, folder.losses, pace)
+    report = _reported(path) if options.report else ""
+    display.conclude(mission.summary, path, folder.losses, [*_link_lines(link, reach), *filter(None, [report])])
     return not (mission.summary.outcome == "failed" or mission.interrupted or folder.losses)
 
 
-def _linked(stack: ExitStack, scenario: Scenario, options: Options, display: Display) -> tuple[FlightLink, str]:
-    """The link, and where the user can reach the flight."""
-    keys = options.keys
-    if options.connect is None:
-        link = stack.enter_context(launched_link(user_laws(scenario), options.telemetry, display.say_compiling, keys))
-    else:
-        link = stack.enter_context(FlightLink(options.connect, options.connect_timeout_s, keys=keys))
-    where = f"Telemetry on {link.app.telemetry}" if link.app else f"Connecting to the flight app at {options.connect}"
-    # With a client's keys alone, a console could admit only everybody or nobody.
-    if not options.write_plan and (options.console is not None or keys is None or can_listen(keys)):
-        endpoint = _FREE_PORT if options.console is None else options.console
-        where += f"\nConsole on {link.console.listen(endpoint, scenario, keys)}"
-    return link, where
+def _mission(
+    scenario: Scenario, options: Options, link: FlightLink, path: Path, display: Display
+) -> tuple["Mission", "RunFolder"]:
+    # numba takes a second to import, which the flight app spends doing the same.
+    from flightsw._kernels import on_first_compile
+    from groundsim._mission.mission import Mission
+    from groundsim._realtime.mission import PacedMission
+    from groundsim._run.folder import RunFolder
+
+    on_first_compile(display.say_compiling)
+    folder = RunFolder(path, scenario)
+    link.taps.append(folder.recording.add)
+    if options.write_plan:
+        from groundsim._plan.manoeuvres import Manoeuvres
+
+        manoeuvres = Manoeuvres(scenario.epoch)
+        link.taps.append(manoeuvres.add)
+        folder.on_arrival = manoeuvres.files
+    if options.speed is None:
+        return Mission(scenario, link, folder), folder
+    return PacedMission(scenario, link, folder, options.speed), folder
 
 
-def _is_up(link: FlightLink) -> bool:
-    """If not, the mission's next step meets the same cause, and ends the flight with it."""
+def _link_lines(link: FlightLink, reach: Reach) -> list[str]:
+    round_trip_s, offset_s = link.sounding.round_trip_s, link.sounding.offset_s
+    if round_trip_s is None or offset_s is None or not (reach.connect or reach.remote or reach.weather):
+        return []
+    return [
+        f"Link        round trip {1e3 * round_trip_s:.1f} ms, the flight app's clock {offset_s:+.3f} s from ours, "
+        f"{link.reconnections} reconnections"
+    ]
+
+
+def _reported(path: Path) -> str:
+    from groundsim._report.writing import write_report
+
     try:
-        link.check()
-    except (Interrupted, LinkFailure):
-        return False
-    return True
-
-
-@contextmanager
-def _interruptible(interrupt: Callable[[str], None]) -> Iterator[None]:
-    """Signals only raise a flag, so that the flight ends between two ticks with its files whole."""
-    before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)}
-    if before[signal.SIGHUP] == signal.SIG_IGN:  # under nohup
-        del before[signal.SIGHUP]
-    for number in before:
-        signal.signal(number, lambda caught, _: interrupt(f"interrupted by {signal.Signals(caught).name}"))
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+        return f"Report      {write_report(path)}"
+    except BadInput as problem:  # the flight's own conclusion matters more
+        return f"Report      not written: {problem}"

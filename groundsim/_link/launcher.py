@@ -15,8 +15,8 @@ from groundsim._link.client import FlightLink
 from groundsim._link.launched import LaunchedApp
 
 _EXIT_S = 0.5  # to act on a Stop, unless it is busy
-_PATIENCE_S = 10.0  # it is listening already
-_SILENCE_S = 10.0  # its death closes the connection at once, so an overloaded machine need not pass for that
+PATIENCE_S = 10.0  # it is listening already
+SILENCE_S = 10.0  # its death closes the connection at once, so an overloaded machine need not pass for that
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def launched_link(
     options += [f"--{name}={value}" for name, value in (("telemetry", telemetry), ("keys", keys)) if value is not None]
     with (
         launched_flight_app(options, on_compile) as app,
-        FlightLink(app.endpoint, _PATIENCE_S, _SILENCE_S, keys) as link,
+        FlightLink(app.endpoint, PATIENCE_S, SILENCE_S, keys) as link,
     ):
         link.app = app
         yield link

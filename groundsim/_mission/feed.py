@@ -32,8 +32,15 @@ class Feed:
         self._last = command
         self.tracking.is_waiting |= command.fix_wanted and self._ground.od
 
-    def tick(self, truth: Outset | Truth, axis: Vector | None, failed_wheels: list[int], latest_s: float) -> Tick:
-        """In true time."""
+    def tick(
+        self,
+        truth: Outset | Truth,
+        axis: Vector | None,
+        failed_wheels: list[int],
+        latest_s: float,
+        least_s: float = 0.0,
+    ) -> Tick:
+        """In true time. It may last `least_s` even if news could come sooner."""
         t_s, state, tracking, uplink = truth.t_s, (truth.position_km, truth.velocity_km_s), self.tracking, self._uplink
         link_is_up = not self._faults.has("ground_link_loss")
         is_seen = partial(in_contact, self._setup, t_s, truth.position_km)
@@ -57,7 +64,7 @@ class Feed:
         return Tick(
             sequence=self.sequence - 1,
             t_s=t_s,
-            until_s=self._timetable.tick_end_s(t_s, latest_s, quiet_s),
+            until_s=self._timetable.tick_end_s(t_s, latest_s, max(quiet_s, least_s)),
             fix=fix,
             battery_wh=truth.battery_wh,
             gnss=tracking.gnss_fix(t_s, *state),
@@ -66,6 +73,11 @@ class Feed:
             failed_wheels=failed_wheels,
             refuelled_kg=truth.refuelled_kg,
         )
+
+    def skip(self, t_s: float, latest_s: float) -> float:
+        """No tick can be sent now, so a fix that is due waits for the next. Returns when to try again."""
+        self.tracking.is_due(t_s)
+        return self._timetable.tick_end_s(t_s, min(latest_s, self._faults.next_change_s(_ENDING_A_TICK)))
 
     def _quiet_s(self, t_s: float, failed_wheels: list[int], *, has_fix: bool) -> float:
         """How long neither side has news. A fix may call for a new plan, which takes over only when its tick ends."""

@@ -11,7 +11,7 @@ from msgspec import UNSET
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from flightsw.messages import Actuate, Command, Event, Outcome, Replan, Sense, Setup, Severity, Status, Tick
+from flightsw.messages import Actuate, Command, Event, Outcome, Profile, Replan, Sense, Setup, Severity, Status, Tick
 from groundsim._errors import BadInput, Interrupted, LinkFailure
 from groundsim._faults.bench import Bench
 from groundsim._faults.clock import on_flight_clock, on_true_clock
@@ -30,6 +30,8 @@ from groundsim._truth.world import Truth
 
 _SEVERITY: dict[Outcome, Severity] = {"arrived": "info", "stopped": "info", "failed": "error"}
 _MOST_EXCHANGES = 1000  # in one tick
+
+Verdict = tuple[Outcome, str]
 
 
 class Pilot(Protocol):
@@ -76,7 +78,7 @@ class Mission:
         self.uplink = Uplink(scenario)
         self._desk = Desk(pilot.console, scenario.epoch, self.send, log.keep) if isinstance(pilot, Staffed) else None
         self.feed = Feed(scenario, self._setup, self.faults, self.uplink)
-        self.vehicle = Vehicle(scenario, self._setup, self.faults, log.add_rows, _attitude_link(scenario, pilot))
+        self.vehicle = Vehicle(scenario, self._setup, self.faults, log.add_rows, self._attitude_link())
         simulation = scenario.simulation
         self._stop_s = math.inf if simulation.stop_days is None else day_to_s(simulation.stop_days)
         self._cap_s = day_to_s(simulation.max_days)
@@ -134,8 +136,16 @@ class Mission:
 
     def end(self, outcome: Outcome, reason: str) -> None:
         """End the flight here and now."""
+        self.summary = self._summarised(outcome, reason)
+        self._pilot.close(outcome, reason)
+        self._log.add_rows(self.vehicle.last_row()[np.newaxis])
+        self._report(self.uplink.abandoned(self.t_s))
+        self._log.add_event(Event(t_s=self.t_s, severity=_SEVERITY[outcome], name=f"run {outcome}", cause=reason))
+        self._log.finish(self.summary, self._script.scenario)
+
+    def _summarised(self, outcome: Outcome, reason: str) -> Summary:
         now = self.vehicle.now
-        self.summary = Summary(
+        return Summary(
             outcome=outcome,
             reason=reason,
             flight_days=self.days,
@@ -146,18 +156,23 @@ class Mission:
             target=self.uplink.target,
             attitude=self.vehicle.pointing or UNSET,
         )
-        self._pilot.close(outcome, reason)
-        self._log.add_rows(self.vehicle.last_row()[np.newaxis])
-        self._report(self.uplink.abandoned(now.t_s))
-        self._log.add_event(Event(t_s=now.t_s, severity=_SEVERITY[outcome], name=f"run {outcome}", cause=reason))
-        self._log.finish(self.summary, self._script.scenario)
 
-    def _fly_tick(self, latest_s: float) -> tuple[Outcome, str] | None:
-        """A flight app that wants a fix ends its profile early. The rest of the tick then follows as further ones."""
+    def _attitude_link(self) -> AttitudeLink | None:
+        if self._scenario.attitude is None or self._scenario.attitude.controller != "link":
+            return None
+        if not isinstance(self._pilot, AttitudePilot):
+            raise BadInput('attitude.controller = "link" needs a flight app at the other end of a link.')
+        return self._pilot.actuation
+
+    def _open(self) -> None:
         if self.feed.sequence == 0:
             for fault in self._scenario.faults:
                 self._bench.check(fault.kind)
             self._pilot.open(self._setup)
+
+    def _fly_tick(self, latest_s: float) -> Verdict | None:
+        """A flight app that wants a fix ends its profile early. The rest of the tick then follows as further ones."""
+        self._open()
         if self._desk:
             self._desk.take_orders(self.t_s)
         tick = self._next_tick(min(self._stop_s, self._cap_s))
@@ -173,9 +188,9 @@ class Mission:
             tick = self._next_tick(until_s)
         return "failed", f"the flight app cut one tick short {_MOST_EXCHANGES} times"
 
-    def _next_tick(self, latest_s: float) -> Tick:
+    def _next_tick(self, latest_s: float, least_s: float = 0.0) -> Tick:
         self._report(self.faults.advance(self.t_s))
-        return self.feed.tick(self.vehicle.now, self.vehicle.axis, self.vehicle.failed_wheels, latest_s)
+        return self.feed.tick(self.vehicle.now, self.vehicle.axis, self.vehicle.failed_wheels, latest_s, least_s)
 
     def _exchange(self, tick: Tick) -> Command:
         offset_s = sum(self.faults.values("clock_jump"))
@@ -185,7 +200,8 @@ class Mission:
         self.feed.hear(command)
         return command
 
-    def _fly(self, command: Command) -> None:
+    def _heed(self, command: Command) -> list[Event]:
+        """Take in what it reports."""
         if command.refused:
             raise BadInput(command.reason)
         self.status = command.status
@@ -194,9 +210,13 @@ class Mission:
             self._desk.report(command.receipts)
         for replan in command.replans:
             self._log.add_replan(replan)
+        return events
+
+    def _fly(self, command: Command, rest: Profile | None = None) -> None:
+        events = self._heed(command)
         try:
             self.vehicle.wait_until_ready(self._pilot.check)
-            events += self.vehicle.fly(command)
+            events += self.vehicle.fly(command, rest)
             events += self.faults.advance(math.nextafter(self.t_s, -math.inf))
         finally:
             self._report(events)
@@ -205,12 +225,15 @@ class Mission:
         for event in sorted(events, key=attrgetter("t_s")):
             self._log.add_event(event)
 
-    def _verdict(self, command: Command) -> tuple[Outcome, str] | None:
+    def _warn(self, t_s: float, name: str, cause: str) -> None:
+        self._log.add_event(Event(t_s=t_s, severity="warning", name=name, cause=cause))
+
+    def _verdict(self, command: Command | None) -> Verdict | None:
         if self.truth.ended:
             return "failed", self.truth.ended
-        if command.outcome == "failed":
+        if command and command.outcome == "failed":
             return "failed", command.reason or "the flight app gave up"
-        if command.outcome == "arrived":
+        if command and command.outcome == "arrived":
             if missed := misses(self.vehicle.state(), self.uplink.target):
                 return "failed", f"the flight app declared arrival, but the true orbit misses {', '.join(missed)}"
             return "arrived", "the true orbit is inside the tolerance"
@@ -219,11 +242,3 @@ class Mission:
         if self.t_s >= self._cap_s:
             return "failed", f"no arrival within simulation.max_days ({self._scenario.simulation.max_days:g})"
         return None
-
-
-def _attitude_link(scenario: Scenario, pilot: Pilot) -> AttitudeLink | None:
-    if scenario.attitude is None or scenario.attitude.controller != "link":
-        return None
-    if not isinstance(pilot, AttitudePilot):
-        raise BadInput('attitude.controller = "link" needs a flight app at the other end of a link.')
-    return pilot.actuation

@@ -94,16 +94,23 @@ class Vehicle:
             self._rehearsal.join(0.05)
         self.now = self.truth
 
-    def fly(self, command: Command) -> list[Event]:
-        """Returns the starts and ends of faults that it has met on the way."""
-        events: list[Event] = []
+    def fly(self, command: Command, rest: Profile | None = None) -> list[Event]:
+        """All of its profile, or only the `rest`. Returns the starts and ends of faults that it has met on the way."""
         profile, status = command.profile, command.status
         course = Course(
             profile=profile, outlook=command.outlook, position_km=status.position_km, velocity_km_s=status.velocity_km_s
         )
-        if not 0 <= command.engine < len(self._scenario.thrusters):
-            raise LinkFailure(f"the flight app commanded engine {command.engine}, which the vehicle does not have")
-        self.axis, self.truth.engine = profile.axis[-1], command.engine
+        events = self.follow(rest or profile, course, command.engine)
+        if command.impulse_km_s and not self.truth.ended:  # the row after it is the next profile's first
+            self._add_rows(self.truth.impulse(*self._chemical.fire(command.impulse_km_s))[:1])
+        return events
+
+    def follow(self, profile: Profile, course: Course, engine: int) -> list[Event]:
+        """As `fly`, for a profile that ends with the course."""
+        events: list[Event] = []
+        if not 0 <= engine < len(self._scenario.thrusters):
+            raise LinkFailure(f"the flight app commanded engine {engine}, which the vehicle does not have")
+        self.axis, self.truth.engine = profile.axis[-1], engine
         while (change_s := self._faults.next_change_s(HARDWARE_KINDS)) < profile.t_s[-1]:
             before, profile = split(profile, change_s)
             self._follow(before, course)
@@ -111,8 +118,6 @@ class Vehicle:
                 return events
             events += self._faults.advance(change_s)
         self._follow(profile, course)
-        if command.impulse_km_s:  # the row after it is the next profile's first
-            self._add_rows(self.truth.impulse(*self._chemical.fire(command.impulse_km_s))[:1])
         return events
 
     def _follow(self, profile: Profile, course: Course) -> None:

@@ -63,16 +63,19 @@ def _survey(recorded: Recorded, folder: Path) -> tuple[Setup, set[str]]:
 
 
 def _exchanges(messages: Iterable[Message]) -> Iterator[tuple[Tick | Sense, Command | Actuate]]:
-    """Each tick, and each step of attitude control, with its first answer."""
-    request: Tick | Sense | None = None
+    """Each tick, and each step of attitude control, with its first answer. In a paced flight the two overlap."""
+    tick = sense = None
     for message in messages:
-        if isinstance(message, Tick | Sense):
-            request = message
-        elif (isinstance(message, Command) and isinstance(request, Tick) and message.sequence == request.sequence) or (
-            isinstance(message, Actuate) and isinstance(request, Sense) and message.step == request.step
-        ):
-            yield request, message
-            request = None
+        if isinstance(message, Tick):
+            tick = message
+        elif isinstance(message, Sense):
+            sense = message
+        elif isinstance(message, Command) and tick and message.sequence == tick.sequence:
+            yield tick, message
+            tick = None
+        elif isinstance(message, Actuate) and sense and message.step == sense.step:
+            yield sense, message
+            sense = None
 
 
 def _law(name: str, folder: Path) -> Law:

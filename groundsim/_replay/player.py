@@ -20,6 +20,10 @@ class _Planner(InlinePlanner):
     """Solves each request again, unless the planner's process hung or died on it in flight."""
 
     mishap = ""
+    done = False
+
+    def ready(self) -> bool:
+        return self.done
 
     def collect(self) -> Result:
         return Result(Answer(None, 0, self.mishap), 0.0) if self.mishap else super().collect()
@@ -50,6 +54,7 @@ class Player:
     def compare(self, tick: Tick, recorded: Command) -> Difference | None:
         causes = (event.cause for event in recorded.events if event.name == "no plan")
         self._planner.mishap = next((cause for cause in causes if cause.startswith(_PROCESS_MISHAPS)), "")
+        self._planner.done = bool(recorded.planned and recorded.planned.done)
         if recorded.restarts:
             self._app = FlightApp.restore(self._setup, self._planner, self._app.snapshot(), self._laws)
         for restart in recorded.restarts:

@@ -1,12 +1,10 @@
 """`groundsim fly`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from groundsim._cli.options import Keys, Out, Overrides, Overwrite, Seed, Source, check_positive, exit_statuses
-from groundsim._errors import BadInput
+from groundsim._cli.options import Keys, Out, Overrides, Overwrite, Seed, Source, exit_statuses
 
 
 def fly(
@@ -33,21 +31,26 @@ def fly(
     ] = None,
     keys: Keys = None,
     speed: Annotated[
-        float | None, typer.Option(metavar="X", help="Fly at X times real time. Default: flat out.")
+        float | None, typer.Option(metavar="X", help="Fly at X times real time, and never wait. Default: lockstep.")
     ] = None,
+    impair: Annotated[
+        str | None,
+        typer.Option(metavar="SPEC", help="Spoil the link, as in delay=50ms,jitter=10ms,loss=2%,outage=5s@20s."),
+    ] = None,
+    reconnect: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="How long a link may be cut. Default: 60, but 0 in lockstep on loopback."),
+    ] = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Serve a live page on loopback.")] = False,
+    watch_port: Annotated[
+        int | None, typer.Option(metavar="PORT", min=1, max=65535, help="Serve it on this port. Default: a free one.")
+    ] = None,
+    report: Annotated[bool, typer.Option("--report", help="Write report.html when the flight ends.")] = False,
 ) -> None:
     """Fly a scenario in closed loop, with the flight app as a second process."""
-    from groundsim._scenario.loading import load_scenario
+    options = dict(locals())
+
+    from groundsim._cli.fly import fly_with
 
     with exit_statuses():
-        if connect is not None and telemetry is not None:
-            raise BadInput("the flight app publishes the telemetry: with --connect, give --telemetry to flightsw run.")
-        check_positive({"--days": days, "--connect-timeout": connect_timeout, "--speed": speed})
-        shorthands = {"seed": seed, "simulation.stop_days": days}
-        changes = [f"{key}={value}" for key, value in shorthands.items() if value is not None]
-        scenario = load_scenario(source, [*(overrides or []), *changes])
-
-        from groundsim._cli.fly import Options, fly_scenario
-
-        options = Options(Path(source).stem, out, overwrite, connect, connect_timeout, telemetry, console, keys, speed)
-        raise typer.Exit(0 if fly_scenario(scenario, options) else 1)
+        raise typer.Exit(0 if fly_with(**options) else 1)
