@@ -1,6 +1,7 @@
 """Folders in the user's cache that are costly to fill."""
 
 import fcntl
+import os
 import shutil
 from collections.abc import Callable
 from pathlib import Path
@@ -9,6 +10,9 @@ from groundsim._errors import LinkFailure
 
 
 def cache_folder(*names: str) -> Path:
+    """Under $UPSPIRAL_BOARDS, or else beside the kernels."""
+    if chosen := os.environ.get("UPSPIRAL_BOARDS"):
+        return Path(chosen).resolve().joinpath(*names)
     from flightsw._kernels import cache_root  # imports numba
 
     return cache_root().resolve().joinpath("hil", *names)
@@ -30,5 +34,5 @@ def filled_once(folder: Path, fill: Callable[[Path], None]) -> Path:
                 finally:
                     shutil.rmtree(partial, ignore_errors=True)
     except OSError as error:
-        raise LinkFailure(f"cannot fill {folder}: {error.strerror}. UPSPIRAL_CACHE names another cache.") from None
+        raise LinkFailure(f"cannot fill {folder}: {error.strerror}. UPSPIRAL_BOARDS names another folder.") from None
     return folder
