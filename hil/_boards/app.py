@@ -26,7 +26,7 @@ class BoardApp:
     def __init__(
         self, board: Board, session: Session, folder: str, endpoints: list[str], keys: Path, startup_s: float
     ) -> None:
-        self._board, self._session, self._folder = board, session, folder
+        self._board, self._session, self.folder = board, session, folder
         self.endpoint, self.telemetry = endpoints
         self.keys, self.startup_s = keys, startup_s
         self._usage = msgspec.convert(session.call("flight.sample"), Usage)
@@ -40,18 +40,12 @@ class BoardApp:
     def fetch_logs(self, run: Path) -> None:
         """Into the run's board/, by a new session if ours has been cut."""
         try:
-            logs = self._session.call("flight.logs", folder=self._folder, timeout_s=_ANSWER_S)
+            logs = self._session.call("flight.logs", folder=self.folder, timeout_s=_ANSWER_S)
         except Silence:
             with self._board.session() as session:
-                logs = session.call("flight.logs", folder=self._folder, timeout_s=3 * _ANSWER_S)
-        with suppress(OSError):  # the files report it
-            (run / "board").mkdir(exist_ok=True)
+                logs = session.call("flight.logs", folder=self.folder, timeout_s=3 * _ANSWER_S)
         for name in ("flightsw.log", "usage.csv"):
-            file = GrowingFile(run / "board" / name)
-            file.write(logs[name].encode())
-            file.finish()
-            if file.loss:
-                raise LinkFailure(f"could not write {file.loss}.")
+            write_log(run, name, logs[name].encode())
 
     def kill(self) -> None:
         self._session.call("flight.restart", timeout_s=_FAULT_S)
@@ -63,20 +57,29 @@ class BoardApp:
         self._session.call("flight.damage", name=COPIES[0], offset=_SERIAL_OFFSET, timeout_s=_FAULT_S)
 
 
+def write_log(run: Path, name: str, data: bytes) -> None:
+    with suppress(OSError):  # the file reports it
+        (run / "board").mkdir(exist_ok=True)
+    file = GrowingFile(run / "board" / name)
+    file.write(data)
+    file.finish()
+    if file.loss:
+        raise LinkFailure(f"could not write {file.loss}.")
+
+
 @contextmanager
 def launched(
     board: Board,
     session: Session,
     python: list[str],
     laws: Iterable[str] = (),
-    telemetry: str | None = None,
     limits: dict[str, float] | None = None,
 ) -> Iterator[BoardApp]:
     """The app lives as long as the session."""
     laws, home, free_port = list(laws), board.check().home, f"tcp://{board.link_address()}:*"
     keys = keys_for(board.name, home, session, python)
     folder = session.call("flight.prepare", home=home, laws=dict(filter(None, map(_law_source, laws))))
-    options = [f"--bind={free_port}", f"--telemetry={telemetry or free_port}", f"--keys={home}/keys"]
+    options = [f"--bind={free_port}", f"--telemetry={free_port}", f"--keys={home}/keys"]
     command = [*python, "-m", "flightsw", "run", *options, *(f"--law={name}" for name in laws)]
     listening = session.call("flight.launch", command=command, folder=folder, limits=limits or {})
     with board.reach([listening["endpoint"], listening["telemetry"]]) as endpoints:

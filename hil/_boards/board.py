@@ -45,6 +45,7 @@ class Board(ABC):
     def __init__(self, name: str, settings: Settings | None = None) -> None:
         self.name, self.settings = name, settings or Settings()
         self._facts: Facts | None = None
+        self._release_is_known = False
 
     @abstractmethod
     def _agent_command(self) -> list[str]: ...
@@ -102,7 +103,13 @@ class Board(ABC):
 
     def ensure_deployed(self) -> str:
         """A release that the board already has is kept, even if it is not this code's."""
-        return self.check().release or self.deploy()
+        from hil._deploy.release import code_name
+
+        release = self.check().release or self.deploy()
+        if not (self._release_is_known or release.startswith(code_name())):
+            self.settings.say(f"Release {release} on {self.name} is not this code. `hil deploy` would replace it.")
+        self._release_is_known = True
+        return release
 
     def python(self, release: str | None = None) -> list[str]:
         """The command that runs Python there, with a release's flight app importable."""
@@ -115,10 +122,10 @@ class Board(ABC):
             return str(session.call("commands.run", command=command, limits=self.settings.limits))
 
     @contextmanager
-    def flight_app(self, laws: Iterable[str] = (), telemetry: str | None = None) -> Iterator["BoardApp"]:
+    def flight_app(self, laws: Iterable[str] = ()) -> Iterator["BoardApp"]:
         """A flight app that is listening. `laws` are the user's own."""
         from hil._boards.app import launched
 
         python = self.python()
-        with self.session() as session, launched(self, session, python, laws, telemetry, self.settings.limits) as app:
+        with self.session() as session, launched(self, session, python, laws, self.settings.limits) as app:
             yield app

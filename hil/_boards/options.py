@@ -4,7 +4,7 @@ import functools
 import inspect
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -29,9 +29,7 @@ def chosen_board(
     ssh_config: Annotated[Path | None, _option("FILE", "Use this ssh configuration in place of your own.")] = None,
     ssh_option: Annotated[list[str] | None, _option("KEY=VALUE", "As ssh -o, such as Port=2222. Repeatable.")] = None,
     python: Annotated[str | None, _option("PATH", "The board's Python. Default: python3.")] = None,
-    address: Annotated[
-        str | None, _option("IP", "The board's address for the link. Default: the one ssh uses.")
-    ] = None,
+    address: Annotated[str | None, _option("IP", "The board's address for the link. Default: as ssh.")] = None,
     tunnel: Annotated[bool, typer.Option("--tunnel", help="Carry the link inside ssh, past a firewall.")] = False,
     home: Annotated[str | None, _option("DIR", "Our folder on the board. Default: ~/.local/share/upspiral.")] = None,
     wheels: Annotated[Path | None, _option("DIR", "Deploy the wheels in this folder, and download nothing.")] = None,
@@ -54,8 +52,11 @@ def chosen_board(
     return EmulatedBoard(settings) if board == "emulated" else LocalBoard(settings)
 
 
-def takes_board(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's parameter `board` by the options that choose one, and give its errors their statuses."""
+def takes_board(command: Callable[..., None], further: Sequence[inspect.Parameter] = ()) -> Callable[..., None]:
+    """Replace a command's parameter `board` by the options that choose one, and give its errors their statuses.
+
+    `further` are the options that the command takes as `**options`.
+    """
     choosing = inspect.signature(chosen_board).parameters
 
     @functools.wraps(command)
@@ -69,8 +70,8 @@ def takes_board(command: Callable[..., None]) -> Callable[..., None]:
             print("hil: interrupted.", file=sys.stderr)
             raise typer.Exit(1) from None
 
-    own = [each for each in inspect.signature(command).parameters.values() if each.name != "board"]
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*choosing.values(), *own)]
+    own = [each for each in inspect.signature(command).parameters.values() if each.name not in ("board", "options")]
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*choosing.values(), *own, *further)]
     with_board.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_board.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_board

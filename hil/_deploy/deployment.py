@@ -33,12 +33,10 @@ def deploy(board: Board, compile_there: bool) -> str:
         say(f"Deploying to {board.name}: {board.description}.")
         if causes := list(facts.unfit()):
             raise LinkFailure(f"{board.name} cannot run the flight app: {'; '.join(causes)}.")
-        wheels = gathered(facts, board.settings.wheels, say)
         session.call("releases.lock", home=facts.home)
         facts = board.check(session)  # another deploy may have been first
         try:
-            session.call("releases.prune", home=facts.home)  # what a failed deploy has left
-            name = _install(board, session, facts, wheels)
+            name = _install(board, session, facts, gathered(facts, board.settings.wheels, say))
             if not compile_there:
                 board.supply_kernels(board.python(name))
             keys = self_test(board, session, board.python(name))

@@ -17,6 +17,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from flightsw._kernels import cache_root
+from hil._boards.facts import Facts
 from hil._deploy.wheels import LIBRARIES
 
 _SSHD = shutil.which("sshd", path=f"{os.environ['PATH']}:/usr/sbin")
@@ -90,3 +91,10 @@ def wheels(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
                     wheel.write(str(file.locate()), str(file))
     yield folder
     shutil.rmtree(folder)
+
+
+@pytest.fixture
+def pi() -> Facts:
+    return Facts(
+        "linux", "aarch64", "a board", 4, 950.0, 9000.0, "3.12.3", "python3", "2.31", True, "/h", None, None, None
+    )

@@ -1,0 +1,35 @@
+import os
+
+import psutil
+import pytest
+
+from groundsim._errors import BadInput, LinkFailure
+from hil._boards.board import Settings
+from hil._boards.local import LocalBoard
+
+
+def test_usage_agrees_with_psutil_a_users_law_travels_and_nothing_is_left_running(tmp_path):
+    law = tmp_path / "it's mine.py"
+    law.write_text(f"assert __file__ != {str(law)!r}\ndef steer(state): return None\n")
+    before = set(psutil.Process().children(recursive=True))
+    with LocalBoard().flight_app([f"{law}:steer"]) as app:
+        started = set(psutil.Process().children(recursive=True)) - before
+        flying = [each for each in started if os.getsid(each.pid) != os.getsid(0)]
+        usage = app.sample()
+        assert usage.processes == len(flying) >= 2
+        assert usage.resident_mb == pytest.approx(sum(each.memory_info().rss for each in flying) / 1e6, rel=0.1)
+        assert usage.cpu_s == pytest.approx(sum(sum(each.cpu_times()[:4]) for each in flying), abs=0.3)
+        assert usage.memory_mb <= usage.peak_memory_mb <= usage.peak_resident_mb
+    _, alive = psutil.wait_procs(started, timeout=0.5)
+    assert all(each.status() == psutil.STATUS_ZOMBIE for each in alive)
+
+
+def test_a_memory_cap_holds_or_is_refused():
+    board = LocalBoard(Settings(memory_cap_mb=60.0))
+    try:
+        board.check()
+    except BadInput as refusal:
+        pytest.skip(str(refusal))
+    assert board.run("print(len(b'x' * 20_000_000))") == "20000000\n"
+    with pytest.raises(LinkFailure, match="memory runs out"):
+        board.run("b'x' * 100_000_000")
