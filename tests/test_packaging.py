@@ -14,7 +14,9 @@ def test_the_wheel_holds_every_module_and_finds_its_own_scenarios(tmp_path):
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(site)
     for package in ("flightsw", "groundsim", "hil"):
-        assert all((site / path.relative_to(ROOT)).is_file() for path in (ROOT / package).rglob("*.py"))
+        sources = [path for kind in ("py", "html", "css", "js") for path in (ROOT / package).rglob(f"*.{kind}")]
+        assert all((site / path.relative_to(ROOT)).is_file() for path in sources)
+    assert all((site / "groundsim" / path.relative_to(ROOT)).exists() for path in (ROOT / "configs").rglob("*"))
 
     listing = "from groundsim._scenario.files import bundled; print(*bundled().values(), sep='\\n')"
     found = subprocess.run([sys.executable, "-c", listing], cwd=site, capture_output=True, text=True, check=True)

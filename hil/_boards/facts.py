@@ -22,6 +22,7 @@ class Facts(Struct, frozen=True):
     systemd: bool
     home: str
     address: str | None  # at which ssh reached it
+    caller: str | None  # the address from which ssh seemed to come
     release: str | None
     capped_by: str | None
 

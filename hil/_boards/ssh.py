@@ -15,7 +15,8 @@ from hil._boards.session import ARGUMENTS, DEAF_TO_INTERRUPTS
 
 _HOME = "~/.local/share/upspiral"
 _NOT_IN_A_NAME = set("'\"`$\\;&<>|(){}*?!#~")  # a ProxyCommand would hand these to a shell
-_OWN_OPTIONS = ("-T", "-oRemoteCommand=none", "-oConnectTimeout=15")  # ssh keeps the first value that it is given
+# ssh keeps the first value that it is given, so --ssh-option outranks these.
+_OWN_OPTIONS = ("-T", "-oRemoteCommand=none", "-oConnectTimeout=15", "-oServerAliveInterval=30")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,28 +49,38 @@ class SshBoard(Board):
         return ["ssh", *config, *users, *_OWN_OPTIONS, *options, "--", self.name]
 
     def _agent_command(self) -> list[str]:
-        return [*self._ssh(), shlex.join([self._route.python, *ARGUMENTS])]
+        return [*self._ssh(), self._remote_python(*ARGUMENTS)]
+
+    def _remote_python(self, *arguments: str) -> str:
+        python = self._route.python
+        return shlex.join([python.replace("~", ".", 1) if python.startswith("~/") else python, *arguments])
+
+    def _needs_tunnel(self) -> bool:
+        """Also if the board saw another address than ours, as through NAT or a jump host, or a link-local one."""
+        if self._route.tunnel or self._route.address:
+            return self._route.tunnel
+        caller = self.check().caller
+        return not caller or "%" in caller or not _is_ours(caller)
 
     def _default_home(self) -> str:
         return _HOME
 
     def link_address(self) -> str:
         """Only the interface that ssh came in by, unless the user names another."""
-        if self._route.tunnel:
+        if self._needs_tunnel():
             return super().link_address()
-        if not (address := self._route.address or self.check().address):
-            raise BadInput(f"{self.name} does not say at which address ssh reached it. Give --address or --tunnel.")
+        address = self._route.address or str(self.check().address)
         return f"[{address}]" if ":" in address and not address.startswith("[") else address
 
     @contextmanager
     def reach(self, endpoints: list[str]) -> Iterator[list[str]]:
-        if not self._route.tunnel:
+        if not self._needs_tunnel():
             yield endpoints
             return
         ports = _free_ports(len(endpoints))
         forwards = [f"-L127.0.0.1:{port}:{each.removeprefix('tcp://')}" for port, each in zip(ports, endpoints)]
         # The remote program reads its input, so the tunnel ends with this process, however that ends.
-        waiting = shlex.join([self._route.python, "-c", "import sys; print(flush=True); sys.stdin.read()"])
+        waiting = self._remote_python("-c", "import sys; print(flush=True); sys.stdin.read()")
         command = [*self._ssh("-oExitOnForwardFailure=yes", "-oControlPath=none", *forwards), waiting]
         pipe = subprocess.PIPE
         with subprocess.Popen([*DEAF_TO_INTERRUPTS, *command], stdin=pipe, stdout=pipe, stderr=pipe) as tunnel:
@@ -80,6 +91,15 @@ class SshBoard(Board):
                 yield [f"tcp://127.0.0.1:{port}" for port in ports]
             finally:
                 tunnel.terminate()
+
+
+def _is_ours(address: str) -> bool:
+    try:
+        with socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET, socket.SOCK_DGRAM) as probe:
+            probe.bind((address, 0))
+    except OSError:
+        return False
+    return True
 
 
 def _free_ports(count: int) -> list[int]:

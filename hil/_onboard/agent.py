@@ -9,12 +9,12 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from hil._onboard import commands, flight, keys, releases, service, survey
+from hil._onboard import commands, flight, idle, keys, releases, service, survey
 from hil._onboard.protocol import Failure, Refusal, send
 
 _CALLS: dict[str, Callable[..., Any]] = {
     f"{module.__name__.rpartition('.')[2]}.{call.__name__}": call
-    for module in (commands, flight, keys, releases, service, survey)
+    for module in (commands, flight, idle, keys, releases, service, survey)
     for call in module.CALLS
 }
 _HANG_UP_MS = 300

@@ -11,6 +11,7 @@ import tempfile
 import threading
 import time
 from contextlib import suppress
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from hil._onboard import caps, commands, releases
 from hil._onboard.protocol import Failure, Refusal, note
 from hil._onboard.usage import Meter
 
-_SAMPLE_S = 1.0
+_SAMPLE_S, _FIRST_SAMPLES_S = 1.0, [0.2] * 25  # a short flight must not end between two samples
 _RESTART_S = 60.0
 _FLIGHTS_KEPT = 20
 _LOGS = ("flightsw.log", "usage.csv")
@@ -61,8 +62,9 @@ class _Flight:
             self.changed.notify_all()
 
     def _measure(self) -> None:
+        waits_s = chain(_FIRST_SAMPLES_S, repeat(_SAMPLE_S))
         while self.process.poll() is None:
-            time.sleep(_SAMPLE_S)
+            time.sleep(next(waits_s))
             self.meter.sample()
 
     def _record(self, text: str) -> None:

@@ -43,6 +43,7 @@ def facts(home: str, python: str | None, limits: dict[str, float]) -> dict[str, 
         "free_mb": shutil.disk_usage(nearest).free / 1e6,
         "systemd": bool(connection) and service.is_available(),
         "address": connection[2] if connection else None,
+        "caller": connection[0] if connection else None,
         "release": releases.current(folder),
         "capped_by": caps.mechanism(limits) if limits else None,
     }

@@ -96,5 +96,5 @@ def wheels(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
 @pytest.fixture
 def pi() -> Facts:
     return Facts(
-        "linux", "aarch64", "a board", 4, 950.0, 9000.0, "3.12.3", "python3", "2.31", True, "/h", None, None, None
+        "linux", "aarch64", "a board", 4, 950.0, 9000.0, "3.12.3", "python3", "2.31", True, "/h", None, None, None, None
     )

@@ -43,7 +43,7 @@ def test_deploy_fly_deploy_again_and_survive_a_bad_deploy(sshd, wheels, start, f
     other = start("hil", "deploy", *board, f"--wheels={wheels}")
     next(line for line in other.stdout if "self-test" in line)
     other.kill()
-    again = hil("deploy")
+    again = hil("deploy", "--tunnel")
     assert "is still current" in again
     assert "Sending" not in again
     assert held() == first
