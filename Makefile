@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint validate bench install
 
 demo: .venv/.flies
-	$(BIN)/groundsim fly
+	$(BIN)/groundsim fly --report
 
 test: install
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=2
