@@ -51,6 +51,7 @@ class SavedMission(Struct, frozen=True, kw_only=True):
 
 class Checkpoint(Struct, frozen=True, kw_only=True):
     scenario: str  # as `identity` gives it
+    speed: float | None = None  # the flight app has been set up for it
     mission: SavedMission | None  # None before the first tick
     flight_app: FlightCheckpoint | None
     progress: Progress

@@ -10,11 +10,11 @@ from msgspec.structs import replace
 
 from flightsw._kernels import on_first_compile
 from groundsim._cli.display import Display
-from groundsim._cli.pace import Pace
 from groundsim._cli.signals import interruptible
 from groundsim._errors import BadInput
 from groundsim._link.client import FlightLink
 from groundsim._link.launcher import launched_link
+from groundsim._realtime.timing import describe
 from groundsim._run.claim import claimed_folder
 from groundsim._scenario.attachments import user_laws
 from groundsim._scenario.schema import Scenario, day_to_s
@@ -58,18 +58,17 @@ def soak_scenario(scenario: Scenario, options: Options) -> bool:
         stack.enter_context(interruptible(interruption := _Interruption(link)))
         claim = claimed_folder(options.out, options.name, overwrite=options.overwrite, resume_from=CHECKPOINT)
         path = stack.enter_context(claim)
-        checkpoint = _checkpoint(path, scenario, soak)
-        run = SoakRun(scenario, soak, link, path, checkpoint)
+        checkpoint = _checkpoint(path, scenario, soak, options.speed)
+        run = SoakRun(scenario, soak, link, path, checkpoint, options.speed)
         if checkpoint:
             display.say(f"Resuming the soak in {path} from its checkpoint of day {run.mission.days:.2f}.")
         display.say(f'Soaking {options.name} for {soak.years:g} years, with the fault mix "{soak.fault_mix}".')
         display.say(f"Telemetry on {link.launched('soak').telemetry}")
-        pace = None if options.speed is None else Pace(options.speed)
         try:
-            _fly(run, display, pace, interruption)
+            _fly(run, display, interruption)
         finally:
             summary = run.conclude()
-        _conclude(display, summary, path, pace)
+        _conclude(display, summary, path)
     return summary.outcome == "passed" and not summary.lost
 
 
@@ -83,29 +82,30 @@ def _report(display: Display, path: Path) -> None:
         print(f"groundsim: there is no report: {problem}", file=sys.stderr)
 
 
-def _checkpoint(path: Path, scenario: Scenario, soak: Soak) -> Checkpoint | None:
+def _checkpoint(path: Path, scenario: Scenario, soak: Soak, speed: float | None) -> Checkpoint | None:
     if not (path / CHECKPOINT).is_file():
         return None
     checkpoint = read_checkpoint(path / CHECKPOINT, scenario)
+    if checkpoint.speed != speed:
+        flown = "without --speed" if checkpoint.speed is None else f"with --speed {checkpoint.speed:.10g}"
+        raise BadInput(f"the soak in {path} was flown {flown}. Resume it so, or start again with --overwrite.")
     if checkpoint.mission and (t_s := checkpoint.mission.truth.craft.motion.t_s) >= day_to_s(soak.years * YEAR_DAYS):
         years = t_s / day_to_s(YEAR_DAYS)
         raise BadInput(f"the soak in {path} has flown {years:.4g} years already. Give more --years, or --overwrite.")
     return checkpoint
 
 
-def _fly(run: SoakRun, display: Display, pace: Pace | None, interruption: _Interruption) -> None:
-    mission, start_s = run.mission, run.mission.t_s
+def _fly(run: SoakRun, display: Display, interruption: _Interruption) -> None:
+    mission = run.mission
     while mission.summary is None:
         if interruption.reason:
             run.stop(interruption.reason)
             return
         for news in run.step():
             display.say(f"  day {mission.days:8.1f}  {news}")
-        if pace and mission.summary is None:
-            pace.wait(mission.t_s - start_s, lambda: not interruption.reason)
 
 
-def _conclude(display: Display, summary: SoakSummary, path: Path, pace: Pace | None) -> None:
+def _conclude(display: Display, summary: SoakSummary, path: Path) -> None:
     """The cause of a failure comes last, and goes to standard error."""
     display.say(
         f"{summary.outcome.capitalize()} after {summary.years:.3g} years: {summary.reason}.\n"
@@ -117,8 +117,8 @@ def _conclude(display: Display, summary: SoakSummary, path: Path, pace: Pace | N
     for trend in summary.trends:
         if trend.result != "skipped":
             display.say(f"  Trend       {trend.name} {trend.result}: {trend.detail}")
-    if pace:
-        display.say(f"  Speed       {pace}")
+    for line in describe(summary.timing) if summary.timing else ():
+        display.say(f"  {line}")
     display.say(f"  Results     {path}")
     _report(display, path)
     for loss in summary.lost:

@@ -10,6 +10,7 @@ from flightsw.messages import Event
 from groundsim._errors import LinkFailure
 from groundsim._link.client import FlightLink
 from groundsim._mission.mission import Mission
+from groundsim._realtime.mission import PacedMission
 from groundsim._scenario.schema import Scenario, day_to_s
 from groundsim._scenario.soak import YEAR_DAYS, Soak
 from groundsim._soak.checkpoint import CHECKPOINT, Checkpoint, encoded, identity, restore, saved
@@ -32,15 +33,22 @@ class SoakRun:
     """Call `step` until the mission has a summary, and then `conclude`."""
 
     def __init__(
-        self, scenario: Scenario, soak: Soak, link: FlightLink, path: Path, checkpoint: Checkpoint | None
+        self,
+        scenario: Scenario,
+        soak: Soak,
+        link: FlightLink,
+        path: Path,
+        checkpoint: Checkpoint | None,
+        speed: float | None,
     ) -> None:
         days = soak.years * YEAR_DAYS
         self._scenario, self._soak, self._identity = scenario, soak, identity(scenario)
-        self._app = link.launched("soak")
+        self._app, self._speed = link.launched("soak"), speed
         self.progress = progress = checkpoint.progress if checkpoint else _at_the_epoch(scenario)
         self._folder = folder = SoakFolder(path, scenario, soak, checkpoint.table_bytes if checkpoint else {})
         flown = replace(scenario, simulation=replace(scenario.simulation, stop_days=days, max_days=days))
-        self.mission = mission = Mission(flown, link, folder, stays=True)
+        paced = PacedMission(flown, link, folder, speed, stays=True) if speed else None
+        self.mission = mission = paced or Mission(flown, link, folder, stays=True)
         if checkpoint:
             self._resume(checkpoint)
         self._dispatcher = Dispatcher(scenario, soak, mission, progress, folder)
@@ -112,6 +120,7 @@ class SoakRun:
             trends=trends,
             wall_s=progress.wall_s,
             cpu_s=progress.cpu_s,
+            timing=mission.timekeeper.timing() if isinstance(mission, PacedMission) else None,
         )
         summary = write_verdict(folder, summary, ending)
         if not mission.interrupted:
@@ -143,6 +152,8 @@ class SoakRun:
         self._watch.note_planner(row.planner_pid)
 
     def _save(self) -> None:
+        if not self._watch.is_settled:
+            return
         last, self._saved_s = self._watch.last_command, time.monotonic()
         flight_app = self._store().load()[0] if last else None
         if self.mission.feed.sequence and flight_app is None:  # just resumed, or a full disk: the last one stands
@@ -151,6 +162,7 @@ class SoakRun:
         self._read_clocks()
         checkpoint = Checkpoint(
             scenario=self._identity,
+            speed=self._speed,
             mission=saved(self.mission, last) if last else None,
             flight_app=flight_app,
             progress=self.progress,

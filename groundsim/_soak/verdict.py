@@ -8,7 +8,7 @@ from msgspec import Struct, field
 
 from groundsim._junit import Check, write_junit
 from groundsim._run.margins import LIMITS, limits_of
-from groundsim._run.summary import FORMAT
+from groundsim._run.summary import FORMAT, Timing
 from groundsim._scenario.schema import Scenario
 from groundsim._soak.folder import SoakFolder
 from groundsim._soak.inspector import CHECKS
@@ -45,6 +45,7 @@ class SoakSummary(Struct, frozen=True, kw_only=True):
     trends: list[Trend]
     wall_s: float
     cpu_s: float
+    timing: Timing | None = None  # of a paced soak, since it was last resumed
     lost: list[str] = field(default_factory=list)
 
 

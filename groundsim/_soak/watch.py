@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from flightsw.messages import Command, Message, Tick
 from groundsim._faults.drawing import RESTARTING
 from groundsim._mission.mission import Mission
+from groundsim._realtime.mission import PacedMission
 from groundsim._run.margins import LIMITS, Margins
 from groundsim._scenario.schema import Scenario
 from groundsim._soak.folder import SoakFolder
@@ -31,8 +32,14 @@ class Watch:
         self._sent: dict[int, Sent] = {}  # by sequence, until it is answered
         self._heard: list[tuple[Sent, Command, float]] = []
         self._pieces: list[tuple[Array, int]] = []  # rows, with the engine that flew them
+        self._was_settled = True
         self._minds_ring = self._must_mind_ring()
         self._margins = self._new_margins()
+
+    @property
+    def is_settled(self) -> bool:
+        """The flight app has answered every tick, and knows all that has been flown."""
+        return not isinstance(self._mission, PacedMission) or self._mission.is_settled
 
     def tap(self, message: Message, _: bytes) -> None:
         now = self._mission.vehicle.now
@@ -57,7 +64,11 @@ class Watch:
         if pieces:
             rows = np.vstack([*(piece for piece, _ in pieces), mission.vehicle.last_row()])
             engines = np.repeat([engine for _, engine in pieces], [len(piece) for piece, _ in pieces])
-            self._report(inspector.flown(rows, engines, mission.uplink.target))
+            # In real time, an older command's reserve may be flown until the new one is in force.
+            is_changing = isinstance(mission, PacedMission) and bool(progress.books.changes)
+            is_commanded, self._was_settled = self._was_settled and self.is_settled and not is_changing, self.is_settled
+            found = inspector.flown(rows, engines, mission.uplink.target)
+            self._report(each for each in found if is_commanded or each[0] != "idle engine")
             self._report(inspector.mass(mission.truth.mass_kg, mission.truth.refuelled_kg))
             self._margins.add_rows(rows[:-1])
 

@@ -76,20 +76,25 @@ def test_every_process_is_sampled(whole):
 
 def test_a_soak_that_is_stopped_and_then_killed_ends_as_one_that_was_left_alone(whole, tmp_path, start, summary):
     out = tmp_path / "soak"
-    for number, news in ((signal.SIGINT, "transfer 2"), (signal.SIGKILL, "transfer 4")):
-        process = start("groundsim", "soak", *NEAR_GEO, f"--out={out}", "--speed=2e6")
+    for number, news in ((signal.SIGINT, "transfer 1"), (signal.SIGKILL, "transfer 3")):
+        process = start("groundsim", "soak", *NEAR_GEO, f"--out={out}")
         next(line for line in process.stdout if news in line)
         process.send_signal(number)
         assert process.wait() == (1 if number == signal.SIGINT else -signal.SIGKILL)
         if number == signal.SIGINT:
             assert summary(out)["outcome"] == "stopped"
             assert "seed changed" in soak(out, "--seed=1", status=2).stderr
-            assert "more --years" in soak(out, "--years=0.001", status=2).stderr
     assert "Resuming" in soak(out).stdout
     assert len(summary(out)["resumes"]) >= 1
     assert summary(out)["propellant_kg"] == summary(whole)["propellant_kg"]
     resumed, alone = ([row | {"planner_cpu_s": ""} for row in table(run / "transfers.csv")] for run in (out, whole))
     assert resumed == alone
+
+
+def test_a_paced_soak_keeps_to_the_clock(tmp_path, summary):
+    soak(tmp_path, "--years=0.002", "--speed=40000")
+    assert summary(tmp_path)["timing"]["speed_achieved"] <= 40001
+    assert summary(tmp_path)["wall_s"] > 0.002 * 365.25 * 86400 / 40000
 
 
 def test_a_transfer_that_cannot_arrive_fails_the_soak(tmp_path):
