@@ -123,7 +123,7 @@ class SoakRun:
             timing=mission.timekeeper.timing() if isinstance(mission, PacedMission) else None,
         )
         summary = write_verdict(folder, summary, ending)
-        if not mission.interrupted:
+        if mission.summary and not mission.interrupted:
             (folder.path / CHECKPOINT).unlink(missing_ok=True)
         return summary
 

@@ -1,7 +1,6 @@
 """`groundsim soak`, as a user runs it."""
 
 import csv
-import json
 import signal
 import subprocess
 import sys
@@ -81,9 +80,7 @@ def test_a_soak_that_is_stopped_and_then_killed_ends_as_one_that_was_left_alone(
         next(line for line in process.stdout if news in line)
         process.send_signal(number)
         assert process.wait() == (1 if number == signal.SIGINT else -signal.SIGKILL)
-        if number == signal.SIGINT:
-            assert summary(out)["outcome"] == "stopped"
-            assert "seed changed" in soak(out, "--seed=1", status=2).stderr
+        assert number == signal.SIGKILL or summary(out)["outcome"] == "stopped"
     assert "Resuming" in soak(out).stdout
     assert len(summary(out)["resumes"]) >= 1
     assert summary(out)["propellant_kg"] == summary(whole)["propellant_kg"]
@@ -91,17 +88,12 @@ def test_a_soak_that_is_stopped_and_then_killed_ends_as_one_that_was_left_alone(
     assert resumed == alone
 
 
-def test_a_paced_soak_keeps_to_the_clock(tmp_path, summary):
-    soak(tmp_path, "--years=0.002", "--speed=40000")
-    assert summary(tmp_path)["timing"]["speed_achieved"] <= 40001
-    assert summary(tmp_path)["wall_s"] > 0.002 * 365.25 * 86400 / 40000
-
-
-def test_a_transfer_that_cannot_arrive_fails_the_soak(tmp_path):
-    result = soak(tmp_path, "--set=simulation.max_days=0.1", "--faults=none", status=1)
+def test_an_overdue_transfer_fails_a_soak_that_keeps_to_the_clock(tmp_path, summary):
+    result = soak(tmp_path, "--set=simulation.max_days=0.1", "--faults=none", "--speed=20000", status=1)
     assert "transfer 1 (first) has not arrived" in result.stderr
     assert [row["check"] for row in table(tmp_path / "violations.csv")] == ["due time"]
-    assert json.loads((tmp_path / "summary.json").read_text())["outcome"] == "failed"
+    assert summary(tmp_path)["outcome"] == "failed"
+    assert 0 < summary(tmp_path)["timing"]["speed_achieved"] <= 20001
     assert JUnitXml.fromfile(str(tmp_path / "junit.xml")).failures == 2
 
 

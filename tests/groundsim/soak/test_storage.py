@@ -14,7 +14,9 @@ from groundsim._soak.progress import Books, Progress, Transfer
 from groundsim._soak.tables import Table, ViolationRow
 from tests.scripted import burn_through, hourly_tick
 
-SCENARIO = load_scenario("gto-geo")
+SCENARIO = load_scenario("gto-geo", ["soak.years=2"])
+PROGRESS = Progress(transfer=Transfer(target=GEO, allowed_s=1.0, start_kg=1.0), books=Books(mass_kg=1.0))
+CHECKPOINT = Checkpoint(scenario=identity(SCENARIO), mission=None, flight_app=None, progress=PROGRESS, table_bytes={})
 
 
 def test_recordings_roll_over_under_the_quota_across_a_resumption(tmp_path):
@@ -44,14 +46,15 @@ def test_a_table_is_cut_back_to_its_checkpoint(tmp_path):
     assert table.rows() == [rows[0], rows[2]]
 
 
+def test_only_the_length_and_the_quota_may_change_at_a_resumption(tmp_path):
+    (path := tmp_path / "soak.checkpoint").write_bytes(encoded(CHECKPOINT))
+    assert read_checkpoint(path, load_scenario("gto-geo", ["soak.years=9", "soak.quota_mb=5"])) == CHECKPOINT
+    with pytest.raises(BadInput, match=r"seed, soak\.fault_mix changed"):
+        read_checkpoint(path, load_scenario("gto-geo", ["seed=1", "soak.fault_mix=all"]))
+
+
 def test_any_damage_to_a_checkpoint_is_refused(tmp_path):
-    progress = Progress(transfer=Transfer(target=GEO, allowed_s=1.0, start_kg=1.0), books=Books(mass_kg=1.0))
-    checkpoint = Checkpoint(
-        scenario=identity(SCENARIO), mission=None, flight_app=None, progress=progress, table_bytes={}
-    )
-    data, path = encoded(checkpoint), tmp_path / "soak.checkpoint"
-    path.write_bytes(data)
-    assert read_checkpoint(path, SCENARIO) == checkpoint
+    data, path = encoded(CHECKPOINT), tmp_path / "soak.checkpoint"
     for place in (*range(40), *range(40, len(data), 97)):
         for damaged in (data[:place], data[:place] + bytes([data[place] ^ 4]) + data[place + 1 :]):
             path.write_bytes(damaged)

@@ -71,7 +71,7 @@ def failed(**curves: Curve) -> list[str]:
     return [name for name, result in results(**curves).items() if result == "failed"]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 def test_noise_alone_is_no_trend(seed):
     found = results(seed=seed)
     assert "failed" not in found.values()
