@@ -53,7 +53,7 @@ class Approach:
 
 class Outline(NamedTuple):
     approach: Approach
-    cost: float  # propellant if there is a deadline, else time
+    cost: float  # kilograms of propellant if there is a deadline, else seconds
 
 
 class Landing(NamedTuple):
@@ -107,12 +107,16 @@ class Arrival:
             approach, end = self._approach(problem, solution), solution.course.states[-1]
             owed_s = self._owed_s(approach, solution)
             if self._deadline_s is None and owed_s < 2.0 * _SHORT * _LONG_S:
-                return Outline(approach, end[TIME] + owed_s)
+                return Outline(approach, self._spent(end) + owed_s)
             if self._miss(solution.course) <= _AIM:
-                return Outline(approach, -end[MASS])
+                return Outline(approach, self._spent(end))
             if not self._stiffened():
                 approach = self._extended(approach, solution, max(owed_s - _SHORT * _LONG_S, 0.5 * owed_s), spare=0.0)
         return None
+
+    def _spent(self, end: Array) -> float:
+        state = self._request.state
+        return float(end[TIME] - state.t_s if self._deadline_s is None else state.mass_kg - end[MASS])
 
     def _fit(self, approach: Approach) -> tuple[Problem, Solution]:
         problem = self._problem(approach)

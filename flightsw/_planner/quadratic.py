@@ -7,11 +7,11 @@ by the adjoint, which leaves a diagonal curvature: for an axis, that of the unit
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flightsw._orbit.vectors import Array
+from flightsw._planner.band import Indices
 from flightsw._planner.problem import Course, Problem
-from flightsw._planner.sensitivity import CONTROLS, END, START, THROTTLE, linearise, sweep
+from flightsw._planner.sensitivity import END, START, THROTTLE, linearise, sweep
 from flightsw._planner.sphere import Path, path_of
 from flightsw._planner.transcription import MASS
 
@@ -22,7 +22,7 @@ _SWITCHABLE = 0.5  # conditions can move the switching function by about this pa
 
 class Quadratic(NamedTuple):
     path: Path
-    live: NDArray[np.intp]  # the intervals whose throttle may move
+    live: Indices  # the intervals whose throttle may move
     low: Array  # bounds on their steps
     high: Array
     gradient: Array
@@ -70,12 +70,10 @@ def _sensitivities(problem: Problem, course: Course, path: Path) -> tuple[Array,
     jacobians = linearise(problem.model, course.states, course.controls, path)
     final = problem.costate.copy()
     final[MASS] -= problem.price * problem.model.exhaust_km_s / course.states[-1, MASS]
-    rows = [
-        sweep(jacobians, condition.node, gradient)
-        for condition in problem.conditions
-        for gradient in condition.gradients(course.states[condition.node])
-    ]
-    return sweep(jacobians, len(jacobians), final), np.reshape(rows, (-1, len(jacobians), CONTROLS))
+    gradients = [final[None], *(each.gradients(course.states[each.node]) for each in problem.conditions)]
+    nodes = [len(jacobians), *(each.node for each in problem.conditions)]
+    swept = sweep(jacobians, np.repeat(nodes, [len(block) for block in gradients]), np.vstack(gradients))
+    return swept[0], swept[1:]
 
 
 def _per_node(sensitivity: Array, throttle: Array) -> Array:

@@ -11,6 +11,7 @@ from flightsw._orbit.elements import Equinoctial, shifted, to_rtn, triad
 from flightsw._orbit.gauss import element_rates, longitude_rate
 from flightsw._orbit.model import Model
 from flightsw._orbit.vectors import Array, Vec3, combine, cross, dot, row, scaled, set_row
+from flightsw._planner.band import Indices
 from flightsw._planner.sphere import Path
 from flightsw._planner.transcription import (
     BATTERY,
@@ -63,20 +64,22 @@ def linearise(model: Model, states: Array, controls: Controls, path: Path) -> Ar
 
 
 @kernel
-def sweep(jacobians: Array, node: int, gradient: Array) -> Array:
-    """By the adjoint: the derivative, by every control, of a function with that gradient at one node's state."""
-    sensitivity = np.zeros((len(jacobians), CONTROLS))
-    adjoint, earlier = gradient.copy(), np.empty(STATES)
-    for index in range(node - 1, -1, -1):
-        for column in range(STATES + CONTROLS):
-            total = 0.0
-            for state in range(STATES):
-                total += jacobians[index, column, state] * adjoint[state]
-            if column < STATES:
-                earlier[column] = total
-            else:
-                sensitivity[index, column - STATES] = total
-        adjoint, earlier = earlier, adjoint
+def sweep(jacobians: Array, nodes: Indices, gradients: Array) -> Array:
+    """By the adjoint: the derivative, by every control, of each function that has a gradient at one node's state."""
+    sensitivity = np.zeros((len(nodes), len(jacobians), CONTROLS))
+    adjoints, earlier = gradients.copy(), np.empty(STATES + CONTROLS)
+    for index in range(len(jacobians) - 1, -1, -1):
+        for each in range(len(nodes)):
+            if index < nodes[each]:
+                for column in range(STATES + CONTROLS):
+                    total = 0.0
+                    for state in range(STATES):
+                        total += jacobians[index, column, state] * adjoints[each, state]
+                    earlier[column] = total
+                for state in range(STATES):
+                    adjoints[each, state] = earlier[state]
+                for control in range(CONTROLS):
+                    sensitivity[each, index, control] = earlier[STATES + control]
     return sensitivity
 
 

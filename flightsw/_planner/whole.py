@@ -7,6 +7,7 @@ the total cost stays in proportion to the transfer's length.
 
 import math
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from msgspec import structs
@@ -28,20 +29,27 @@ from flightsw._planner.sqp import Solution
 from flightsw._planner.subproblem import Multipliers
 from flightsw._planner.transcription import MASS, STATES, Controls
 
+_NEAR_IDEAL = 0.003
 _SHRUNK = 0.5
 _DEFLECTED_KM_S = 5e-4
 _SLOT_WIDENING = 20.0  # the last days put the longitude right for nothing, and a tight one slows the SQP
 
 
 def best_outline(request: Request, reference: Reference) -> tuple[Approach | None, int]:
-    """Each count of revolutions is its own local optimum: solve the reference's and its neighbours; keep the best."""
+    """Each count of revolutions is its own local optimum: solve the reference's and its neighbours; keep the best.
+
+    The neighbours have next to nothing to win if the first comes near the reference, which has no limits to keep.
+    """
     transfer = transfer_for(request, reference.span_s if reference.priced else None)
     neighbours = (phased(transfer, reference, reference.drift_rad + turns * math.tau) for turns in (-1, 1))
+    ideal = reference.propellant_kg(request.model) if reference.priced else reference.span_s
     outlines, iterations = [], 0
-    for candidate in filter(None, (reference, *neighbours)):
+    for candidate in filter(None, chain([reference], neighbours)):
         arrival = _arrival(request, float(reference.t_s[-1]) if reference.priced else None)
-        outlines.append(arrival.outline(arrival.from_reference(candidate)))
+        outlines.append(outline := arrival.outline(arrival.from_reference(candidate)))
         iterations += arrival.iterations
+        if outline and outline.cost < (1.0 + _NEAR_IDEAL) * ideal:
+            break
     best = min(filter(None, outlines), key=lambda outline: outline.cost, default=None)
     return best and best.approach, iterations
 

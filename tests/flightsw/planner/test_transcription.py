@@ -58,7 +58,9 @@ def test_the_adjoint_gives_the_derivative_along_any_step(orbit_frame):
         random.random(NODES),
     )
     states, _ = simulate(request.model, start, controls)
-    slopes = sweep(linearise(request.model, states, controls, path_of(controls.axis)), NODES, gradient)
+    slopes = sweep(
+        linearise(request.model, states, controls, path_of(controls.axis)), np.array([NODES]), gradient[None]
+    )[0]
     steering = (slopes[:, START:END] * turn[:-1] + slopes[:, END:THROTTLE] * turn[1:]).sum(axis=1)
 
     def value(amount):
