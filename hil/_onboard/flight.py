@@ -54,7 +54,7 @@ class _Flight:
                     elif report["type"] == "Started":
                         self.pid = report["pid"]
                     elif report["type"] == "Compiling":
-                        note("The flight app is compiling a kernel that the deploy did not.")
+                        note("The flight app is compiling kernels, which `hil deploy` does ahead of time.")
                     self.changed.notify_all()
         self._record(f"Ended with status {self.process.wait()}")
         with self.changed:
