@@ -29,8 +29,7 @@ class Meter:
             last, members = self._last, _members(self._session)
             if not members and "t_s" in last:
                 return last
-            memories = [_memory_mb(pid) for pid in members]
-            memory_mb, resident_mb, highest_mb = (sum(each[n] for each in memories) for n in range(3))
+            memory_mb, resident_mb, highest_mb = _memory_mb([_sizes_mb(pid) for pid in members])
             temperature_c, causes = health.temperature_c(), health.throttling()
             temperatures_c = [each for each in (temperature_c, last["peak_temperature_c"]) if each is not None]
             self._last = {
@@ -64,13 +63,23 @@ def _members(session: int) -> dict[int, float]:
     return found
 
 
-def _memory_mb(pid: int) -> tuple[float, float, float]:
-    """Proportional, resident, and the highest resident."""
+def _memory_mb(processes: list[dict[bytes, float]]) -> tuple[float, float, float]:
+    """With shared pages counted once, counted for each, and the same at each process's highest."""
+
+    def each(name: bytes) -> list[float]:
+        return [sizes_mb.get(name, 0.0) for sizes_mb in processes]
+
+    resident_mb = sum(each(b"VmRSS:"))
+    # Proportional sizes fall short where other programs, such as a simulator, map the same libraries.
+    with_files_once_mb = resident_mb - sum(each(b"RssFile:")) + max(each(b"RssFile:"), default=0.0)
+    return min(max(sum(each(b"Pss:")), with_files_once_mb), resident_mb), resident_mb, sum(each(b"VmHWM:"))
+
+
+def _sizes_mb(pid: int) -> dict[bytes, float]:
     sizes_mb = {}
     for name in ("status", "smaps_rollup"):
         with suppress(OSError):
             for line in Path(f"/proc/{pid}/{name}").read_bytes().splitlines():
                 if line.endswith(b" kB"):
                     sizes_mb[line.split()[0]] = int(line.split()[1]) * 1024 / 1e6
-    resident_mb = sizes_mb.get(b"Rss:", sizes_mb.get(b"VmRSS:", 0.0))
-    return sizes_mb.get(b"Pss:", resident_mb), resident_mb, max(resident_mb, sizes_mb.get(b"VmHWM:", 0.0))
+    return sizes_mb
