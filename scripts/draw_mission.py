@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from PIL import Image
 
-from groundsim._report.charts import BLUE, GREY, INK, ORANGE, RED
+from groundsim._report.colours import BLUE, GREY, INK, ORANGE, RED
 from groundsim._report.flight.flown import Flown
 from groundsim._report.flight.spiral import COAST, SHADOW, THRUST
 from groundsim._scenario.schema import EARTH_KM, GEO_KM

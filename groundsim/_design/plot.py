@@ -4,7 +4,7 @@ import io
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from groundsim._report.charts import BLUE, ORANGE, RED
+from groundsim._report.colours import BLUE, ORANGE, RED
 
 _STYLES = {"electric": (BLUE, "o"), "hybrid": (ORANGE, "s"), "chemical": (RED, "^")}
 LABELS = {"flight_days": "Flight time, days", "propellant_kg": "Propellant, kg", "power_fraction": "Final array power"}

@@ -7,7 +7,8 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from groundsim._report.charts import BLUE, RED, Chart, drawn
+from groundsim._report.charts import Chart, drawn
+from groundsim._report.colours import BLUE, RED
 from groundsim._report.limits import COLUMNS, limit_row, title_of
 from groundsim._report.page import Page, Row, Section, Table, Tone, Verdict, counted, number, sentence
 from groundsim._report.reading import columns, name_of, summary_as

@@ -9,14 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from groundsim._report.colours import BLUE, RED
 from groundsim._report.thinning import BINS, Curve
 
 Json = dict[str, Any]
-
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, PURPLE, SKY, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
-INK, GREY = "#1f2933", "#8a94a0"
-PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, GREY)
 
 DAYS = "Days from the epoch"
 """Charts with this x axis zoom together."""

@@ -7,7 +7,8 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from groundsim._report.charts import GREY, ORANGE, RED, Chart, Json, label, packed
+from groundsim._report.charts import Chart, Json, label, packed
+from groundsim._report.colours import GREY, ORANGE, RED
 from groundsim._report.page import Row, Table, Tone, foremost, number
 from groundsim._report.reading import records
 

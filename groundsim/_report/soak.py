@@ -4,7 +4,8 @@ from pathlib import Path
 
 import msgspec
 
-from groundsim._report.charts import PALETTE, Chart, drawn, log_axis
+from groundsim._report.charts import Chart, drawn, log_axis
+from groundsim._report.colours import PALETTE
 from groundsim._report.events import event_table, read_events
 from groundsim._report.page import Page, Row, Section, Table, Tone, Verdict, number, sentence
 from groundsim._report.reading import columns, name_of, records, summary_as

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 
-BINS = 1600
+BINS = 1400
 
 
 class Curve(NamedTuple):
@@ -42,11 +42,11 @@ def with_gaps(curve: Curve, shortest: float, span: float) -> Curve:
 class Curves(dict[str, Curve]):
     """Named curves that grow a stretch at a time, in bounded memory. One that was never added to is empty."""
 
-    def __init__(self, span: float) -> None:
-        self._span = span
+    def __init__(self, span: float, bins: int = BINS) -> None:
+        self._span, self._bins = span, bins
 
     def __missing__(self, name: str) -> Curve:
         return NO_CURVE
 
     def extend(self, name: str, x: ArrayLike, y: ArrayLike) -> None:
-        self[name] = thinned(np.append(self[name].x, x), np.append(self[name].y, y), self._span)
+        self[name] = thinned(np.append(self[name].x, x), np.append(self[name].y, y), self._span, self._bins)

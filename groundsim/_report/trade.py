@@ -6,7 +6,8 @@ import msgspec
 import numpy as np
 
 from groundsim._design.plot import LABELS
-from groundsim._report.charts import BLUE, INK, ORANGE, RED, Chart, drawn
+from groundsim._report.charts import Chart, drawn
+from groundsim._report.colours import BLUE, INK, ORANGE, RED
 from groundsim._report.page import Page, Row, Section, Table, Verdict, counted, number, sentence
 from groundsim._report.reading import name_of, records, summary_as
 from groundsim._report.thinning import Curve

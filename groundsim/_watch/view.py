@@ -4,7 +4,8 @@ import numpy as np
 
 from flightsw.messages import NextBurn
 from groundsim._formats.utc import utc_text
-from groundsim._report.charts import BLUE, DAYS, ELEMENTS, GREY, INK, ORANGE, SKY, Chart, Json, shortened
+from groundsim._report.charts import DAYS, ELEMENTS, Chart, Json, shortened
+from groundsim._report.colours import BLUE, GREY, INK, ORANGE, SKY
 from groundsim._report.events import TONES
 from groundsim._report.page import Row, Tone, counted, number, sentence
 from groundsim._report.thinning import Curve

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from groundsim._report.charts import BLUE, GREEN, ORANGE, PALETTE, PURPLE, RED, SKY, Chart
+from groundsim._report.charts import Chart
+from groundsim._report.colours import BLUE, GREEN, ORANGE, PALETTE, PURPLE, RED, SKY
 from groundsim._report.events import read_events
 from groundsim._report.flight.onboard import Onboard
 from groundsim._report.flight.track import Track

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from groundsim._report.charts import DAYS, GREY, RED, Chart, drawn, log_axis
+from groundsim._report.charts import DAYS, Chart, drawn, log_axis
+from groundsim._report.colours import GREY, RED
 from groundsim._report.events import draw_timeline, event_table
 from groundsim._report.flight.flown import Flown
 from groundsim._report.page import Section

@@ -4,21 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from groundsim._report.charts import (
-    DAYS,
-    ELEMENTS,
-    GREY,
-    INK,
-    ORANGE,
-    PURPLE,
-    RED,
-    Chart,
-    Json,
-    drawn,
-    label,
-    log_axis,
-    packed,
-)
+from groundsim._report.charts import DAYS, ELEMENTS, Chart, Json, drawn, label, log_axis, packed
+from groundsim._report.colours import GREY, INK, ORANGE, PURPLE, RED
 from groundsim._report.flight.flown import Flown
 from groundsim._report.flight.spiral import COAST, SHADOW, THRUST
 from groundsim._report.page import Row, Section, Table, number

@@ -18,6 +18,7 @@ CLOSE_UPS = ("First", "Middle", "Last")
 
 _SAME_MOMENT_S = 1e-5
 _CHUNK_ROWS = 10_000
+_CLOSE_UP_BINS = 288
 _PENUMBRA = 0.0105  # its width, as a share of the distance from Earth
 _POSITION, _MASS, _THRUST, _WHEELS = slice(1, 4), 7, 8, 16
 
@@ -29,7 +30,7 @@ class Track:
         self.curves, self.spiral = Curves(run.summary.flight_days), Spiral()
         self._scenario, self._onboard, self._days = run.scenario, onboard, run.summary.flight_days
         self._has_body = len(run.columns) > _WHEELS
-        self._hours = {name: Curves(24.0) for name in CLOSE_UPS}
+        self._hours = {name: Curves(24.0, _CLOSE_UP_BINS) for name in CLOSE_UPS}
         self._edges_s = np.append(np.arange(0.0, self._days, math.ceil(self._days / BINS) or 1), self._days) * DAY_S
         self._totals_s = {name: np.zeros(len(self._edges_s)) for name in ("firing", "shadow")}  # by each edge
         self.nearest_ring_km = math.inf
