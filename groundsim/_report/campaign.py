@@ -123,7 +123,7 @@ def _results(summary: _Summary, cases: dict[str, Array]) -> Section:
     for name, chart in zip(_RESULTS, charts):
         chart.histogram(cases[name][cases["passed"] == 1.0])
     table = Table("", "|>".join(("Quantity", *_PERCENTILES.values())), rows)
-    note = "Of the runs that passed." if rows else "No run passed."
+    note = "Of the runs that passed." if summary.passed else "No run passed."
     return Section("Results", note, drawn(charts), [table] if rows else [], tables_first=True)
 
 

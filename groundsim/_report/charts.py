@@ -48,13 +48,15 @@ class Chart:
 
     def histogram(self, values: ArrayLike) -> None:
         finite = np.asarray(values, float)
-        if (finite := finite[np.isfinite(finite)]).size:
-            bars = min(max(round(2.0 * finite.size**0.5), 5), _MOST_BARS)
-            alike = np.ptp(finite) <= 1e-6 * np.abs(finite).max()
-            counts, edges = np.histogram(finite.round(6) if alike else finite, 1 if alike else bars)
-            marker = {"color": BLUE, "line": {"color": BLUE, "width": 1}}  # keeps a narrow bar in sight
-            self._add(Curve(edges[:-1] + np.diff(edges) / 2, counts), "", type="bar", marker=marker)
-            self.y_axis = {"dtick": 1} if counts.max() < 6 else {}
+        if not (finite := finite[np.isfinite(finite)]).size:
+            return
+        pad = 1e-5 * np.abs(finite).max() or 1e-5  # values that are all alike get a narrow bar
+        bars = min(max(round(2.0 * finite.size**0.5), 5), _MOST_BARS)
+        counts, edges = np.histogram(finite, bars, (finite.min() - pad, finite.max() + pad))
+        centres, marker = edges[:-1] + np.diff(edges) / 2, {"color": BLUE, "line": {"color": BLUE, "width": 1}}
+        filled, width = Curve(centres[counts > 0], counts[counts > 0]), float(edges[1] - edges[0])
+        self._add(filled, "", type="bar", marker=marker, width=width)
+        self.y_axis = {"dtick": 1} if counts.max() < 6 else {}
 
     def limit(self, value: float, name: str = "", colour: str = RED, *, axis: str = "y") -> None:
         """A line right across the chart. It is drawn once, however often it is asked for."""

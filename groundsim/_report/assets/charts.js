@@ -14,7 +14,6 @@ function drawChart(element, { data, layout }, buttons = BUTTONS) {
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     showlegend: true,
     hoverlabel: { namelength: -1 },
-    bargap: 0.05,
     ...layout,
     xaxis: { ...AXIS, ...layout.xaxis },
     yaxis: { ...AXIS, ...layout.yaxis },

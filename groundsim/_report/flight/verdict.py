@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from groundsim._report.flight.flown import Flown
 from groundsim._report.limits import COLUMNS, limit_row
 from groundsim._report.page import Row, Section, Table, Tone, Verdict, counted, number, sentence
+from groundsim._run.summary import Timing
 
 _TONES: dict[str, Tone] = {"arrived": "good", "stopped": "plain", "failed": "bad"}
 _ELEMENTS = {  # title, unit and format
@@ -37,12 +38,14 @@ def verdict(flight: Flown) -> Verdict:
 
 
 def margins(flights: Sequence[Flown]) -> Section:
-    section = Section("Margins", "All from the true trajectory. A limit that the scenario does not set is not listed.")
+    section = Section("Margins", "Measured on the true flight. A limit that the scenario does not set is not listed.")
     for flight in flights:
         rows = [limit_row(margin, number(margin.day, ".2f")) for margin in flight.track.margins]
         section.tables.append(Table(flight.named("Limits"), COLUMNS.format("On day"), rows))
         columns = "Element|>Target|>Final|>Miss|>Tolerance|>Margin|!Result"
         section.tables.append(Table(flight.named("Arrival box"), columns, list(_box_rows(flight))))
+        if timing := flight.summary.timing:
+            section.tables.append(_deadlines(flight, timing))
     return section
 
 
@@ -57,3 +60,18 @@ def _box_rows(flight: Flown) -> Iterator[Row]:
             yield Row((title, *figures, "inside"), "good")
         else:
             yield Row((title, *figures, "outside"), "plain" if summary.outcome == "stopped" else "bad")
+
+
+def _deadlines(flight: Flown, timing: Timing) -> Table:
+    kinds = (
+        ("Commands", timing.ticks, timing.missed_ticks, 1e3 * timing.worst_tick_latency_s),
+        ("Attitude steps", timing.steps, timing.missed_steps, 1e3 * timing.worst_step_latency_s),
+        ("Re-plans", timing.replans, timing.late_replans, None),
+    )
+    rows = [
+        Row((name, f"{count:,}", number(worst_ms, ",.1f", "ms"), f"{late:,} late"), "warn" if late else "good")
+        for name, count, late, worst_ms in kinds
+        if count
+    ]
+    title = f"Deadlines, at {timing.speed_achieved:,.6g} times real time, of {timing.speed_asked:,.6g} asked"
+    return Table(flight.named(title), "Answers|>Count|>Slowest|!Result", rows)

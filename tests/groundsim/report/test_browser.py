@@ -103,7 +103,7 @@ def test_the_live_page_shows_texts_as_text(opened):
         assert all(MARKUP in page.inner_text(part) for part in ("h1", "#events", "#orders"))
 
 
-def test_a_watched_flight_is_followed_to_its_end(opened, start):
+def test_a_watched_flight_is_followed_to_its_end(opened, start, tmp_path):
     orders = 'commands=[{kind="inhibit",day=0,at_day=30}]'
     flight = start(
         "groundsim", "fly", "--watch", "--report", "--speed=100", "--set=guidance.law=qlaw", f"--set={orders}"
@@ -116,3 +116,5 @@ def test_a_watched_flight_is_followed_to_its_end(opened, start):
         flight.send_signal(signal.SIGINT)
         page.wait_for_selector("#feed:has-text('The flight is over: stopped. Interrupted by SIGINT.')")
     assert flight.wait(120) == 1 and "report.html" in flight.stdout.read()
+    [report] = tmp_path.glob("runs/*/report.html")
+    assert "times real time, of 100 asked" in report.read_text()
