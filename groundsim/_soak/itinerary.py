@@ -44,14 +44,14 @@ class Itinerary:
 
     def coast_days(self, number: int) -> float:
         """After that transfer."""
-        days = float(self._draws(number, 0).uniform(*sorted(self._soak.coast_days)))
+        days = _between(self._draws(number, 0), self._soak.coast_days)
         return days * _FIRST_ROUND_COAST if self.is_in_first_round(number + 1) else days
 
     def leg(self, number: int, home: Target, state: Mapping[str, float], push_km_s2: float) -> Leg:
         """`state` is the true one, and `push_km_s2` is what the engine now gives with a full tank."""
         draws, kind = self._draws(number, 1), self._round[(number - 2) % len(self._round)]
         delta_v_km_s = min(
-            push_km_s2 * DAY_S * float(draws.uniform(*sorted(self._soak.thrust_days))),
+            push_km_s2 * DAY_S * _between(draws, self._soak.thrust_days),
             _MOST_OF_SPEED * _speed_km_s(given(home.a_km)),
             _MOST_OF_TANK * self._tank_km_s(),
         )
@@ -107,6 +107,10 @@ def _clear_of_ring(kinds: list[TransferKind]) -> list[TransferKind]:
         if side.get(kind, 0) * side.get(following, 0) < 0:
             stopping.append("return")
     return stopping
+
+
+def _between(draws: np.random.Generator, bounds: tuple[float, float]) -> float:
+    return draws.uniform(min(bounds), max(bounds))
 
 
 def _is_geostationary(target: Target) -> bool:

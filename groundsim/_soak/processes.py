@@ -62,10 +62,9 @@ def last_compiled_ns() -> int:
 
 def yardstick_s() -> float:
     """The CPU time of a fixed calculation of the same sort as a tick's, which shows the machine's speed just now."""
-    started_s, product = time.thread_time(), _MATRIX
+    started_s = time.thread_time()
     for _ in range(8):
-        product = np.linalg.solve(_MATRIX, product @ _MATRIX)
-        sorted(map(str, product[0].tolist()))
+        sorted(map(str, np.linalg.solve(_MATRIX, _MATRIX @ _MATRIX)[0].tolist()))
     return time.thread_time() - started_s
 
 

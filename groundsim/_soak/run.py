@@ -9,6 +9,7 @@ from flightsw._supervisor.checkpoints import Store
 from flightsw.messages import Event
 from groundsim._errors import LinkFailure
 from groundsim._link.client import FlightLink
+from groundsim._link.launched import LaunchedApp
 from groundsim._mission.mission import Mission
 from groundsim._realtime.mission import PacedMission
 from groundsim._scenario.schema import Scenario, day_to_s
@@ -43,7 +44,9 @@ class SoakRun:
     ) -> None:
         days = soak.years * YEAR_DAYS
         self._scenario, self._soak, self._identity = scenario, soak, identity(scenario)
-        self._app, self._speed = link.launched("soak"), speed
+        if not isinstance(link.app, LaunchedApp):
+            raise ValueError("a soak needs a flight app on this machine, to measure it")
+        self._app, self._speed = link.app, speed
         self.progress = progress = checkpoint.progress if checkpoint else _at_the_epoch(scenario)
         self._folder = folder = SoakFolder(path, scenario, soak, checkpoint.table_bytes if checkpoint else {})
         flown = replace(scenario, simulation=replace(scenario.simulation, stop_days=days, max_days=days))
@@ -145,7 +148,10 @@ class SoakRun:
             transfer=progress.transfer.number,
             first_round=int(self._dispatcher.is_in_first_round),
             disk_mb=self._folder.size_mb,
-            **{name: state[name] for name in ("a_km", "e", "i_deg", "mass_kg")},
+            a_km=state["a_km"],
+            e=state["e"],
+            i_deg=state["i_deg"],
+            mass_kg=state["mass_kg"],
             **self._sampler.sample(),
         )
         self._folder.samples.add(row)

@@ -10,7 +10,7 @@ import msgspec
 from msgspec import Struct
 
 from groundsim._errors import BadInput
-from groundsim._run.folder import csv_line
+from groundsim._run.files import csv_line
 
 
 class TransferRow(Struct, frozen=True, kw_only=True):
