@@ -40,6 +40,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="allow a law of your own, as module:function or file.py:function (repeatable)",
     )
+    run.add_argument("--late-planner", action="store_true", help=argparse.SUPPRESS)
     run.add_argument("--lifeline", type=int, help=argparse.SUPPRESS)
 
     summary = "make keys for the link, the telemetry and the console"
@@ -54,9 +55,8 @@ def _run(options: argparse.Namespace) -> int:
     lifeline = None if options.lifeline is None else socket.socket(fileno=options.lifeline)
     if lifeline:
         lifeline.set_inheritable(False)
-    return process.run(
-        process.Options(options.bind, options.telemetry, options.state, options.keys, options.law), lifeline
-    )
+    where = options.bind, options.telemetry, options.state, options.keys
+    return process.run(process.Options(*where, options.law, not options.late_planner), lifeline)
 
 
 def _keys(options: argparse.Namespace) -> int:

@@ -61,7 +61,7 @@ class Flight:
     ) -> None:
         loaded = load_scenario(str(scenario), overrides)
         with ExitStack() as stack:
-            link = stack.enter_context(launched_link(laws=user_laws(loaded)))
+            link = stack.enter_context(launched_link(user_laws(loaded), plans=loaded.guidance.law == "replan"))
             where = None if out is None else Path(out).absolute()
             path = stack.enter_context(claimed_folder(where, Path(scenario).stem, overwrite=overwrite))
             self._folder = _Folder(path.absolute(), loaded)

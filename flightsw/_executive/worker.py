@@ -11,6 +11,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import NamedTuple, Protocol, Self
 
+from flightsw._executive.worker_start import PATIENCE, REPLAN, start_worker
 from flightsw._link.children import Child
 from flightsw._link.vigil import Hung, Patience
 from flightsw._planner.contract import Answer, Request
@@ -22,9 +23,7 @@ COMPILING = "compiling"
 
 HUNG = "the planner stopped answering, and was killed"
 
-_REPLAN = "flightsw._planner.replan:replan"
 _NICENESS = 5  # above the flight process's
-_PATIENCE = Patience(asleep_s=10.0, cpu_s=1800.0)
 
 
 class Result(NamedTuple):
@@ -74,7 +73,7 @@ class _Closing:
 class InlinePlanner(_Closing):
     """Plans in the caller's process, with the same answers at the same ticks as the worker."""
 
-    def __init__(self, solver: Solver | str = _REPLAN) -> None:
+    def __init__(self, solver: Solver | str = REPLAN) -> None:
         self._solver = solver
         self._request: Request | None = None
 
@@ -102,15 +101,16 @@ class PlannerWorker(_Closing):
     def __init__(
         self,
         on_compile: Callable[[], None] = lambda: None,
-        solver: str = _REPLAN,
+        solver: str = REPLAN,
         *,
         on_wait: Callable[[], None] = lambda: None,
         hang_switch: Path | None = None,
-        patience: Patience = _PATIENCE,
+        patience: Patience = PATIENCE,
+        started: Child | None = None,
     ) -> None:
         self._on_compile, self._on_wait = on_compile, on_wait
         self._solver, self._hang_switch, self._patience = solver, hang_switch, patience
-        self._child: Child | None = None
+        self._child = started
         self._busy = False
         self._failure = ""  # why the last request was not taken
 
@@ -168,9 +168,7 @@ class PlannerWorker(_Closing):
     def _living_child(self) -> Child:
         if self._child is None or self._child.process.poll() is not None:
             self.close()
-            # Apart, since OSQP prints even when told not to, and would catch Ctrl-C.
-            module = "flightsw._executive.worker_main"
-            self._child = Child(module, [self._solver], self._patience, apart=True, on_wait=self._on_wait)
+            self._child = start_worker(self._on_wait, self._solver, self._patience)
         return self._child
 
 

@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Iterable
+from typing import cast
 
 import msgspec
 import zmq
@@ -13,24 +14,31 @@ from flightsw.messages import VERSION, Command, Order
 
 _BACKLOG = 1000  # messages held for a slow listener; beyond it, that listener misses some
 _DROPS_SOONEST_S, _DROPS_LATEST_S = 0.1, 1.0  # between two `link` messages
+_POLLIN, _MORE = int(zmq.POLLIN), int(zmq.SNDMORE)
 
 
 class Telemetry:
     """Never waits for a listener. Each topic's `sequence` counts from 0, so that a listener can count its gaps."""
 
     def __init__(self, context: zmq.Context[zmq.Socket[bytes]], endpoint: str) -> None:
-        self._socket = context.socket(zmq.PUB)
+        self._socket = context.socket(zmq.XPUB)
         self._socket.sndhwm = _BACKLOG
         self._socket.linger = 200
         self._socket.maxmsgsize = 1024  # listeners send only subscriptions
         self._sent: Counter[bytes] = Counter()
+        self._is_heard = False  # until somebody subscribes, what every tick has is only counted
         self._drops: dict[str, int] = {}
         self._drops_sent_s = time.monotonic()
         self.endpoint = bind(self._socket, endpoint)
 
     def publish(self, t_s: float, command: Command, orders: Iterable[Order] = ()) -> None:
-        self._send(b"status", t_s, command.status)
-        self._send(b"profile", t_s, command.profile, knots_s=command.profile.t_s)
+        self._look_for_listeners()
+        if self._is_heard:
+            self._send(b"status", t_s, command.status)
+            self._send(b"profile", t_s, command.profile, knots_s=command.profile.t_s)
+        else:
+            self._sent[b"status"] += 1
+            self._sent[b"profile"] += 1
         for event in command.events:
             self._send(b"event", event.t_s, event)
         for replan in command.replans:
@@ -49,11 +57,16 @@ class Telemetry:
             self._drops, self._drops_sent_s = dict(counts), time.monotonic()
             self._send_map(b"link", t_s, dict(counts))
 
+    def _look_for_listeners(self) -> None:
+        while cast(int, self._socket.get(zmq.EVENTS)) & _POLLIN:
+            self._socket.recv()
+            self._is_heard = True
+
     def _send(self, topic: bytes, t_s: float, record: msgspec.Struct, **more: object) -> None:
         self._send_map(topic, t_s, msgspec.structs.asdict(record) | more)
 
     def _send_map(self, topic: bytes, t_s: float, fields: dict[str, object]) -> None:
         stamp = {"version": VERSION, "sequence": self._sent[topic], "t_s": t_s}
         self._sent[topic] += 1
-        self._socket.send(topic, zmq.SNDMORE)
+        self._socket.send(topic, _MORE)
         self._socket.send(encode(fields | stamp))

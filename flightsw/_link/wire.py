@@ -1,7 +1,9 @@
 """Messages to bytes and back. Nothing that comes off a socket is used before it has passed these checks."""
 
 import math
-from itertools import pairwise
+import re
+from itertools import starmap
+from operator import lt
 from typing import Any, TypeVar
 
 import msgspec
@@ -13,6 +15,9 @@ MAX_BYTES = 4 << 20  # room for a set-up with a whole catalogue
 LONGEST_TICK_S = 86400.0
 
 _LONGEST_CAUSE = 300  # it may quote the message
+
+# How a double and a single start if their exponent is all ones. Without either, no number needs a look.
+_NON_FINITE = re.compile(rb"\xcb[\x7f\xff][\xf0-\xff]").search, re.compile(rb"\xca[\x7f\xff][\x80-\xff]").search
 
 _Decoded = TypeVar("_Decoded", bound=msgspec.Struct)
 
@@ -60,7 +65,7 @@ def decode_with(decoder: msgspec.msgpack.Decoder[_Decoded], data: bytes) -> _Dec
         message = decoder.decode(data)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise BadMessage(f"malformed message: {str(error)[:_LONGEST_CAUSE]}") from None
-    if name := _non_finite_field(message):
+    if (_NON_FINITE[0](data) or _NON_FINITE[1](data)) and (name := _non_finite_field(message)):
         raise BadMessage(f"{name} is not finite", "non_finite")
     return message
 
@@ -136,7 +141,8 @@ def check_profile(profile: Profile) -> None:
     knots = len(profile.t_s)
     if len(profile.axis) != knots or len(profile.firing) != knots - 1:
         raise BadMessage("a profile needs at least one knot, an axis at each, and a firing flag between each two")
-    if not all(before < after for before, after in pairwise(profile.t_s)):
+    if not all(map(lt, profile.t_s, profile.t_s[1:])):
         raise BadMessage("the profile's times do not increase")
-    if any(abs(math.hypot(*axis) - 1) > 1e-6 for axis in profile.axis):
+    lengths = list(starmap(math.hypot, profile.axis))
+    if min(lengths) < 1 - 1e-6 or max(lengths) > 1 + 1e-6:
         raise BadMessage("the profile has an axis that is not a unit vector")

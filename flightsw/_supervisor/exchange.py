@@ -13,6 +13,7 @@ class Settings(Struct, frozen=True):
     laws: list[str] = []
     state: str | None = None  # the checkpoints' folder
     launched: bool = False  # the folder is then scratch, and ends with the flight
+    early_planner: bool = False  # its process starts before a set-up asks for it
     attitude_only: bool = False
 
 

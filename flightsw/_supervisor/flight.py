@@ -1,6 +1,5 @@
 """The flight process's work: answer the supervisor's requests with the real flight app."""
 
-import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,15 +8,17 @@ import msgspec
 
 from flightsw._executive.app import FlightApp
 from flightsw._executive.background import BackgroundPlanner
+from flightsw._executive.situation import PLANNER_LAW
 from flightsw._executive.snapshot import Snapshot
 from flightsw._executive.worker import Planner, PlannerWorker
 from flightsw._kernels import on_first_compile
 from flightsw._link.channel import Channel
+from flightsw._link.children import Child
 from flightsw._link.session import Session
-from flightsw._link.wire import encode
 from flightsw._supervisor.checkpoints import Store
-from flightsw._supervisor.exchange import HANG_SWITCH, Crashed, Loaded, Request, Settings, Word, Working
+from flightsw._supervisor.exchange import HANG_SWITCH, Crashed, Loaded, Request, Settings
 from flightsw._supervisor.keeper import Keeper
+from flightsw._supervisor.voice import Voice
 from flightsw.laws import Law, load_law
 from flightsw.messages import Setup
 
@@ -35,40 +36,34 @@ class _FlightApps:
         return FlightApp.restore(setup, self._planner(setup), snapshot, self.laws)
 
     def _planner(self, setup: Setup) -> Planner:
+        if setup.guidance.law != PLANNER_LAW:
+            self.worker.close()
         return BackgroundPlanner(self.worker, self.on_wait) if setup.pacing else self.worker
 
 
-def serve(channel: Channel, settings: Settings) -> None:
-    speaking = threading.Lock()  # a paced flight's planner has a thread
-
-    def say(word: Word) -> None:
-        with speaking:
-            channel.send(encode(word))
-
-    def waiting() -> None:
-        if threading.current_thread() is threading.main_thread():  # or a hang of that one would pass for a wait
-            say(Working())
-
+def serve(channel: Channel, voice: Voice, settings: Settings, worker: Child | None) -> None:
+    """`worker` is the planner's process, if it has been started already."""
     folder = None if settings.state is None else Path(settings.state)
-    on_first_compile(lambda: say(Working(compiling=True)))
+    on_first_compile(voice.compiling)
     try:
         laws = {name: load_law(name) for name in settings.laws}
     except ValueError as refusal:
-        say(Loaded(str(refusal)))
+        voice.say(Loaded(str(refusal)))
         return
-    say(Loaded())
+    voice.say(Loaded())
     requests = msgspec.msgpack.Decoder(Request)
     with PlannerWorker(
-        on_compile=lambda: say(Working(compiling=True)),
-        on_wait=waiting,
+        on_compile=voice.compiling,
+        on_wait=voice.waiting,
+        started=worker,
         hang_switch=folder / HANG_SWITCH if folder and settings.launched else None,
     ) as planner:
         store = Store(folder, durable=not settings.launched) if folder else None
-        keeper = Keeper(Session(_FlightApps(planner, waiting, laws)), store)
+        keeper = Keeper(Session(_FlightApps(planner, voice.waiting, laws)), store)
         while True:
             request = requests.decode(channel.receive())
             try:
-                say(keeper.answer(request))
+                voice.say(keeper.answer(request))
             except Exception as error:
-                say(Crashed(repr(error)))
+                voice.say(Crashed(repr(error)))
                 raise

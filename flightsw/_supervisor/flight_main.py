@@ -18,7 +18,9 @@ def main(descriptor: str, settings_json: str) -> None:
     # The imports take a second, which must not pass unguarded.
     import msgspec
 
+    from flightsw._executive.worker_start import start_worker
     from flightsw._supervisor.exchange import Settings
+    from flightsw._supervisor.voice import Voice
 
     settings = msgspec.json.decode(settings_json, type=Settings)
     with suppress(ConnectionError):  # the supervisor has gone
@@ -27,9 +29,12 @@ def main(descriptor: str, settings_json: str) -> None:
 
             attitude.serve(channel)
         else:
+            voice = Voice(channel)
+            worker = start_worker(voice.waiting) if settings.early_planner else None
+
             from flightsw._supervisor import flight
 
-            flight.serve(channel, settings)
+            flight.serve(channel, voice, settings, worker)
 
 
 if __name__ == "__main__":

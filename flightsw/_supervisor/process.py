@@ -35,6 +35,7 @@ class Options:
     state: Path | None
     keys: Path | None
     laws: list[str]
+    early_planner: bool = True
 
 
 def run(options: Options, lifeline: socket.socket | None) -> int:
@@ -73,7 +74,7 @@ def _fly(
         server = Server(context, options.bind, telemetry, lifeline, partial(abandon, "the simulator has gone"))
         stack.callback(server.close)
         folder = stack.enter_context(claimed(options.state)) if options.state else scratch
-        settings = Settings(options.laws, str(folder) if folder else None, launched=lifeline is not None)
+        settings = Settings(options.laws, str(folder) if folder else None, lifeline is not None, options.early_planner)
         on_compile = cache(partial(report, Compiling()))
         supervisor = Supervisor(settings, lambda pid: report(Started(pid)), on_compile)
         stack.enter_context(closing(supervisor))

@@ -74,6 +74,9 @@ def fly_scenario(scenario: Scenario, options: Options) -> bool:
     """True if the flight arrived or stopped where it was asked to, and all its files were written."""
     reach, page = options.reach, None
     display = Display(reach.remote.program if reach.remote else "groundsim")
+    if reach.remote and options.out and not options.overwrite:  # before a start that may take minutes
+        with claimed_folder(options.out, options.name, overwrite=False, recording=False):
+            pass
     with ExitStack() as stack:
         link, where, keys = linked(
             stack, scenario, reach, display, paced=options.speed is not None, staffed=not options.write_plan

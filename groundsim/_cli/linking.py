@@ -53,7 +53,8 @@ def linked(
         link = stack.enter_context(FlightLink(app.endpoint, patience_s, SILENCE_S, app.keys, reconnect_s))
         link.app, keys = app, app.keys
     elif reach.connect is None:
-        link = stack.enter_context(launched_link(user_laws(scenario), reach.telemetry, display.say_compiling, keys))
+        laws, plans = user_laws(scenario), scenario.guidance.law == "replan"
+        link = stack.enter_context(launched_link(laws, reach.telemetry, display.say_compiling, keys, plans=plans))
     else:
         if reach.reconnect_s is None and is_local(reach.connect) and not paced:
             reconnect_s = 0.0  # no line can be cut, so silence is a frozen flight app

@@ -44,6 +44,7 @@ class Connection:
         self._socket = link_socket(self._context, zmq.DEALER, silence_s)
         self._socket.routing_id = secrets.token_hex(8).encode()
         self._socket.connect_timeout = _CONNECT_MS
+        self._socket.rcvtimeo, self._socket.sndtimeo = POLL_MS, 0
         self._monitor = self._socket.get_monitor_socket(
             zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED | _TURNED_AWAY | _HUNG_UP
         )
@@ -67,7 +68,7 @@ class Connection:
         # With no peer there may be nowhere to queue it; the wait for its answer reports that.
         if self._probe is None:
             with suppress(zmq.Again):
-                self._socket.send(frame, zmq.NOBLOCK)
+                self._socket.send(frame)
 
     def receive(self, timeout_ms: int) -> bytes | None:
         """Raises LinkFailure if the peer is absent, or has gone and its last words have been read."""
@@ -75,10 +76,15 @@ class Connection:
             if self._socket.poll(POLL_MS):
                 return self._socket.recv()
             raise LinkFailure(self._gone)
+        if timeout_ms == POLL_MS and self._connected and self._probe is None:  # the quick way; events can wait so long
+            try:
+                return self._socket.recv()
+            except zmq.Again:
+                timeout_ms = 0
         ready = dict(self._poller.poll(timeout_ms))
         if self._socket in ready:
             return self._socket.recv()
-        if self._monitor in ready:
+        while self._monitor in ready and self._monitor.poll(0):
             self._note(recv_monitor_message(self._monitor)["event"])
         if not self._connected and time.monotonic() > self._deadline and not self._monitor.poll(0):
             raise LinkFailure(self._absent)

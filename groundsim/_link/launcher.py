@@ -25,9 +25,14 @@ def launched_link(
     telemetry: str | None = None,
     on_compile: Callable[[], None] = lambda: None,
     keys: Path | None = None,
+    *,
+    plans: bool = True,
 ) -> Iterator[FlightLink]:
-    """A link to a flight app of its own. `laws` are the user's own, which it is to load."""
-    options = [f"--law={name}" for name in laws]
+    """A link to a flight app of its own. `laws` are the user's own, which it is to load.
+
+    Unless it `plans`, the planner's process starts only if it is asked for.
+    """
+    options = [f"--law={name}" for name in laws] + ([] if plans else ["--late-planner"])
     options += [f"--{name}={value}" for name, value in (("telemetry", telemetry), ("keys", keys)) if value is not None]
     with (
         launched_flight_app(options, on_compile) as app,

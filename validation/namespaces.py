@@ -1,0 +1,106 @@
+"""A whole transfer across two network namespaces, whose link is cut and restored: paced, and in lockstep.
+
+The namespaces and their veth pair are its own, and end with it. It needs `unshare`, `nsenter` and `ip`, and the right
+to make namespaces.
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from flightsw._link.keys import make_keys
+from validation.suite import Table
+
+_AUDIT = Path(__file__).resolve().parents[2] / "shared" / "tools" / "audit.py"
+_ENDPOINT = "tcp://10.0.0.2:5750"
+_CUT_S = 5.0
+_FLIGHTS = {"Paced": ("--speed=50000", "--set=thrusters.thrust_n=0.75"), "Lockstep": ("--impair=delay=10ms",)}
+
+
+@contextmanager
+def _running(*command: str | Path, folder: Path | None = None) -> Iterator[subprocess.Popen[str]]:
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def _inside(holder: subprocess.Popen[str]) -> list[str]:
+    return ["nsenter", f"--target={holder.pid}", "--net"]
+
+
+@contextmanager
+def _namespaces() -> Iterator[tuple[list[str], list[str]]]:
+    """How to run a command on the ground, and on board. Each lasts while a process of ours sleeps in it."""
+    with ExitStack() as stack:
+        hold = ("unshare", "--net", "sh", "-c", "echo held; exec sleep 86400")
+        ground, board = (stack.enter_context(_running(*hold)) for _ in range(2))
+        if not all(each.stdout and each.stdout.readline() for each in (ground, board)):
+            raise PermissionError("this user may not make network namespaces")
+        _ip(_inside(ground), f"link add line type veth peer name line netns {board.pid}")
+        for number, holder in enumerate((ground, board), start=1):
+            for change in (f"address add 10.0.0.{number}/24 dev line", "link set line up", "link set lo up"):
+                _ip(_inside(holder), change)
+        yield _inside(ground), _inside(board)
+
+
+def _ip(inside: list[str], change: str) -> None:
+    subprocess.run([*inside, "ip", *change.split()], check=True)
+
+
+def _fly(folder: Path, options: tuple[str, ...]) -> tuple[str, bool]:
+    make_keys(folder / "keys")
+    run, python = folder / "run", (sys.executable, "-m")
+    serve = (*python, "flightsw", "run", "--keys=keys", f"--bind={_ENDPOINT}")
+    fly = (*python, "groundsim", "fly", "--keys=keys", f"--connect={_ENDPOINT}", "--out=run", *options)
+    with (
+        _namespaces() as (ground, board),
+        _running(*board, *serve, folder=folder) as app,
+        _running(*ground, *fly, folder=folder) as simulator,
+    ):
+        while simulator.poll() is None and not any(path.stat().st_size > 1e5 for path in run.glob("trajectory*")):
+            time.sleep(0.05)
+        _ip(ground, "link set line down")
+        time.sleep(_CUT_S)
+        _ip(ground, "link set line up")
+        said, status = simulator.communicate()[0], simulator.wait() or app.wait(60)
+    summary = json.loads((run / "summary.json").read_text())
+    reconnected = "reconnections" in said and " 0 reconnections" not in said
+    replays = subprocess.run([*python, "groundsim", "replay", run], capture_output=True, check=False).returncode == 0
+    audit = _audit(run)
+    timing = summary.get("timing")
+    missed = f", {timing['missed_ticks']} of {timing['ticks']} missed" if timing else ""
+    measured = f"{summary['outcome']} on day {summary['flight_days']:.1f}{missed}; audit {audit}"
+    return measured, status == 0 and summary["outcome"] == "arrived" and reconnected and replays and audit != "failed"
+
+
+def _audit(run: Path) -> str:
+    if not _AUDIT.is_file():
+        return "absent"
+    return (
+        "failed"
+        if subprocess.run([sys.executable, _AUDIT, run], capture_output=True, check=False).returncode
+        else "clean"
+    )
+
+
+def main() -> int:
+    table = Table(f"Two network namespaces, with the link cut for {_CUT_S:g} s")
+    if missing := [tool for tool in ("unshare", "nsenter", "ip") if not shutil.which(tool)]:
+        table.row("Skipped", f"there is no {missing[0]} on the PATH")
+        return table.status
+    try:
+        for name, options in _FLIGHTS.items():
+            with tempfile.TemporaryDirectory(prefix="upspiral-") as folder:
+                measured, holds = _fly(Path(folder), options)
+            table.row(name, measured, "reconnects, arrives, replays", holds)
+    except PermissionError as problem:
+        table.row("Skipped", str(problem))
+    return table.status
