@@ -124,6 +124,7 @@ class Server:
             self._drop(caller, problem.kind, Reject(reason=str(problem)))
             return None
         if isinstance(message, Stop):
+            self._watchdog.follow(None)
             return message
         if isinstance(message, Ping):
             self._watchdog.reconnect_s = max(message.reconnect_s, 0.0)

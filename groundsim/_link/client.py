@@ -145,8 +145,13 @@ class FlightLink:
         command = command_for(pending)
         self.console.t_s = command.profile.t_s[-1]
         if (transit := self._carrier.transit) and transit.began_s == math.inf:
-            transit.began_s = time.monotonic()
+            self.time_outages_from_now()
         return command
+
+    def time_outages_from_now(self) -> None:
+        """They are otherwise timed from the first command."""
+        if transit := self._carrier.transit:
+            transit.began_s = time.monotonic()
 
     def telemetry(self) -> str:
         """Ask where the flight app publishes, as it has bound that."""

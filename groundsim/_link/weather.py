@@ -22,7 +22,7 @@ class Weather:
     delay_s: float = 0.0
     jitter_s: float = 0.0  # up to so much is added to each delay
     loss: float = 0.0
-    outages_s: tuple[tuple[float, float], ...] = ()  # the start and the end of each, from the first command
+    outages_s: tuple[tuple[float, float], ...] = ()  # the start and the end of each, from the start-up
 
     @property
     def longest_round_trip_s(self) -> float:

@@ -79,6 +79,7 @@ class PacedMission(Mission):
         verdict = verdict or (self._fly_without_tick(latest_s) if self._late else self._fly_new_tick(latest_s))
         if not pace.has_started:
             pace.start(self.t_s if self._steers else t_s, time.monotonic())
+            self._link.time_outages_from_now()
         try:
             self._link.idle(pace.due_s(self.t_s))
         except (Interrupted, LinkFailure):
