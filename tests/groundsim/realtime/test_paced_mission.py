@@ -13,7 +13,13 @@ from tests.groundsim.realtime.rig import Flown
 
 SPEED = 7200.0  # an hour's tick is half a second
 EXACT = ["errors.thrust_bias=0", "errors.pointing_deg=0"]
-BODY = ['attitude.controller="link"', "attitude.step_s=0.1", QLAW, "simulation.stop_days=0.0005"]
+BODY = [
+    'attitude.controller="link"',
+    "attitude.step_s=0.1",
+    QLAW,
+    "target.longitude_deg=unset",
+    "simulation.stop_days=0.0005",
+]
 
 
 def late(*sequences, by_s=1.2):
