@@ -5,9 +5,10 @@ import json
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from pathlib import Path
-from statistics import median
+from statistics import median, mode
 from typing import Any
 
 from groundsim._scenario.soak import YEAR_DAYS
@@ -15,7 +16,8 @@ from groundsim._soak.processes import ROLES
 from validation.suite import Table
 
 YEARS = 30
-_NOISE = 1.1  # two years' medians of the same work differ by less than this
+_NOISE = 1.1  # what is allowed for the scatter of a median
+_FEWEST = 8  # samples in one
 
 _LAW = """
 import itertools
@@ -72,7 +74,6 @@ def thirty_years(table: Table, folder: Path) -> None:
     with (folder / "samples.csv").open(newline="") as file:
         samples = [{name: float(cell) for name, cell in row.items() if cell} for row in csv.DictReader(file)]
     first = [each for each in samples if each["day"] <= YEAR_DAYS]
-    last = [each for each in samples if each["day"] > (YEARS - 1) * YEAR_DAYS]
     whole = summary["outcome"] == "passed" and summary["years"] >= YEARS
     table.row("Verdict", f"{summary['outcome']} after {summary['years']:g} years", f"passed, {YEARS} years", whole)
     table.row("Flown", f"{summary['transfers']} transfers, {sum(summary['faults'].values())} faults")
@@ -90,18 +91,26 @@ def thirty_years(table: Table, folder: Path) -> None:
         "Samples left out, as a kernel was compiled", f"{sum(each['compiled'] for each in samples[len(first) :]):.0f}"
     )
     for work in ("coast", "thrust"):
-        (first_ms, first_yards), (last_ms, last_yards) = (_tick_cost(year, work) for year in (first, last))
+        (first_ms, first_yards), (last_ms, last_yards) = _tick_costs(samples, work)
         measured = f"{first_ms:.2f} then {last_ms:.2f} ms; x{last_yards / first_yards:.2f} by the yardstick"
         holds = min(last_ms / first_ms, last_yards / first_yards) <= _NOISE
         table.row(f"CPU of a {work} tick, first and last year", measured, "no slower, within 10 %", holds)
     table.row("Cost", f"{summary['cpu_s']:.0f} s of CPU, {summary['wall_s']:.0f} s in all")
 
 
-def _tick_cost(samples: list[dict[str, float]], work: str) -> tuple[float, float]:
-    """Of the ticks that are about a day long, near GEO: in milliseconds, and in yardsticks."""
-    alike = [each for each in samples if each.get(f"{work}_tick_h", 0.0) >= 20.0 and each["transfer"] > 1]
-    costs = [(each[f"{work}_cpu_ms"], each[f"{work}_cpu_ms"] / each["yardstick_ms"]) for each in alike]
-    return median(ms for ms, _ in costs), median(yards for _, yards in costs)
+def _tick_costs(samples: list[dict[str, float]], work: str) -> Iterator[tuple[float, float]]:
+    """Of the commonest length of tick, at first and at last: in milliseconds, and in yardsticks.
+
+    A year with too few such samples borrows from the years next to it.
+    """
+    timed = [each for each in samples if f"{work}_tick_h" in each and (each["transfer"] > 1 or work == "coast")]
+    hours = mode(each[f"{work}_tick_h"] for each in timed)
+    alike = [each for each in timed if each[f"{work}_tick_h"] == hours]
+    early = max(sum(each["day"] <= YEAR_DAYS for each in alike), _FEWEST)
+    late = max(sum(each["day"] > (YEARS - 1) * YEAR_DAYS for each in alike), _FEWEST)
+    for year in (alike[:early], alike[-late:]):
+        costs = [(each[f"{work}_cpu_ms"], each[f"{work}_cpu_ms"] / each["yardstick_ms"]) for each in year]
+        yield median(ms for ms, _ in costs), median(yards for _, yards in costs)
 
 
 def main() -> int:
