@@ -55,7 +55,7 @@ class Scene(NamedTuple):
 
 SCENES = (
     Scene("the Q-law", replace(_SETUP, guidance=m.Guidance(law="qlaw"), limits=m.Limits(slew_deg_h=200.0)), 2000.0),
-    Scene("a law of your own", replace(_SETUP, guidance=m.Guidance(law="your:own"))),
+    Scene("a law of your own", replace(_SETUP, guidance=m.Guidance(law="your:own"), limits=m.Limits(slew_deg_h=99.0))),
     Scene("the planner", replace(_SETUP, limits=m.Limits(slew_deg_h=100.0)), 2000.0),
     Scene(
         "the ring, a slot and least propellant",

@@ -39,4 +39,5 @@ def test_the_rehearsal_reaches_every_kernel_that_python_calls():
     assert output.returncode == 0, output.stderr
     wanted = _kernels_that_python_calls()
     assert len(wanted) > 30
-    assert not wanted - set(json.loads(output.stdout.splitlines()[-1])), "add a scene to hil/_onboard/rehearsal.py"
+    missed = sorted(wanted - set(json.loads(output.stdout.splitlines()[-1])))
+    assert not missed, f"add a scene to hil/_onboard/rehearsal.py that reaches {missed}"
