@@ -8,6 +8,7 @@ from flightsw._orbit.elements import Equinoctial, mean_motion_rad_s, to_rtn, tri
 from flightsw._orbit.model import Model
 from flightsw._orbit.vectors import Vec3
 
+_SECANTS = 5
 _ONSET = 0.25  # the part of an eclipse's squared length over which its onset is rounded
 
 
@@ -17,11 +18,8 @@ def outage_rad(model: Model, shade: float, orbit: Equinoctial, sun: Vec3) -> tup
     x, y, sin_beta = to_rtn(triad(orbit, 1.0, 0.0), sun)
     midnight, per_cos_beta = math.atan2(-y, -x), 1.0 / math.sqrt(x * x + y * y + 1e-300)
     e_cos, e_sin = -(orbit.f * x + orbit.g * y) * per_cos_beta, (orbit.g * x - orbit.f * y) * per_cos_beta
-    before = after = 0.0  # sines of the angles from midnight
-    for _ in range(5):
-        before = per_cos_beta * _half_width(model, orbit.p_km, e_cos, e_sin, sin_beta, before)
-        after = per_cos_beta * _half_width(model, orbit.p_km, e_cos, -e_sin, sin_beta, after)
-    dusk, dawn = midnight - shade * math.asin(before), midnight + shade * math.asin(after)
+    dusk = midnight - shade * _edge_rad(model, orbit.p_km, e_cos, e_sin, sin_beta, per_cos_beta)
+    dawn = midnight + shade * _edge_rad(model, orbit.p_km, e_cos, -e_sin, sin_beta, per_cos_beta)
     stored_rad = min(model.battery_s * mean_motion_rad_s(orbit), model.recharge * (math.tau + dusk - dawn))
     return min(dawn, _later_rad(orbit, dusk, stored_rad)) if stored_rad > 0.0 else dusk, dawn
 
@@ -32,6 +30,20 @@ def eccentric_longitude_rad(f: float, g: float, true_rad: float) -> float:
     cos_l, sin_l = math.cos(true_rad), math.sin(true_rad)
     e_cos, e_sin = f * cos_l + g * sin_l, f * sin_l - g * cos_l
     return true_rad - 2.0 * math.atan(e_sin / (1.0 + math.sqrt(1.0 - f * f - g * g) + e_cos))
+
+
+@kernel
+def _edge_rad(model: Model, p_km: float, e_cos: float, e_sin: float, sin_beta: float, per_cos_beta: float) -> float:
+    """From midnight to the shadow's edge, by secants: plain iteration swings where an eccentric orbit grazes it."""
+    sine = last_sine = last_width = 0.0
+    for _ in range(_SECANTS):
+        width = per_cos_beta * _half_width(model, p_km, e_cos, e_sin, sin_beta, sine)
+        slope = (width - last_width) * (sine - last_sine) / ((sine - last_sine) ** 2 + 1e-20)
+        last_sine, last_width = sine, width
+        sine = min(max(sine + (width - sine) / (1.0 - min(slope, 0.5)), 0.0), 0.9999)
+        if sine == last_sine:
+            break
+    return math.asin(sine)
 
 
 @kernel

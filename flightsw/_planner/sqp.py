@@ -10,6 +10,8 @@ from flightsw._planner.sphere import stepped
 from flightsw._planner.subproblem import Multipliers, Step, Subproblem
 from flightsw._planner.transcription import TIME
 
+_MODEST = 20.0  # times enough: the gain of a step that no trust region has cut short
+
 
 class Solution(NamedTuple):
     course: Course
@@ -34,7 +36,8 @@ def optimise(problem: Problem, course: Course, multipliers: Multipliers, enough:
         course = better
         if gain < tolerance and (abs(step.gain) < 4.0 * tolerance or length == 1.0):
             break
-        if damping == 0.0 and length == 1.0 and not problem.conditions and abs(gain - step.gain) < enough:
+        plain = damping == 0.0 and length == 1.0 and not problem.conditions
+        if plain and gain < _MODEST * enough and abs(gain - step.gain) < enough:
             break  # the model held all the way to its optimum, so the next step would gain less than its error
         damping = damping / 4.0 if length == 1.0 and gain > 0.5 * step.gain else max(0.05, damping / max(length, 0.2))
         if damping > 100.0:

@@ -205,3 +205,26 @@ def test_the_watch_asks_for_a_plan_only_when_the_estimate_strays():
     assert reason() == ""
     assert "strayed" in reason(longitude_rad=state.longitude_rad + 0.5)
     assert "thrust" in reason(model=request.model._replace(thrust_kn=0.98 * request.model.thrust_kn))
+
+
+def test_a_reference_that_would_dive_into_the_air_is_flown_above_the_floor():
+    low = "orbit.perigee_altitude_km=150", "orbit.apogee_altitude_km=20000", "orbit.i_deg=35", "orbit.argp_deg=80"
+    request = request_for("gto-geo", *low, "orbit.raan_deg=18", "thrusters.thrust_n=0.3", "limits.perigee_floor_km=140")
+    answer = replan(request)
+    assert answer.reason == ""
+    assert Prediction.of(request.model, request.state, answer.plan.schedule).lowest_km() > 140
+
+
+def test_a_move_that_starts_inside_the_ring_reaches_its_slot_with_a_warning():
+    ring = "orbit.perigee_altitude_km=35769.57", "orbit.apogee_altitude_km=35778", "orbit.i_deg=0.03"
+    place = "orbit.raan_deg=342", "orbit.true_anomaly_deg=157", "target.longitude_deg=178.71"
+    flight = fly_planner(request_for("gto-geo", *ring, *place, "limits.avoid_ring=true"))
+    assert flight.miss < 0.7
+    assert "cannot keep" in flight.answers[0].reason
+
+
+def test_a_steep_spiral_arrives_though_its_family_of_references_folds_on_the_way():
+    steep = "orbit.perigee_altitude_km=8000", "orbit.apogee_altitude_km=10000", "orbit.i_deg=51.6", "orbit.argp_deg=70"
+    request = request_for("gto-geo", *steep, "orbit.raan_deg=136", "thrusters.thrust_n=0.5", "limits.slew_frame=orbit")
+    flight = fly_planner(request)
+    assert flight.days == approx(flight.answers[0].plan.arrival_s / DAY_S, rel=0.005)
