@@ -114,7 +114,7 @@ class Server:
         if self._owner and caller != self._owner:
             self._drop(caller, "foreign", Reject(reason="it is flying for another simulator"))
             return None
-        if self._owner:
+        if self._owner and self._watchdog.reconnect_s:  # it may be on a new connection
             self._watchdog.follow(int(body.get(zmq.SRCFD)))
         try:
             check_size(len(body))

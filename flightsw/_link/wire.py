@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from itertools import starmap
 from operator import lt
 from typing import Any, TypeVar
@@ -18,6 +19,8 @@ _LONGEST_CAUSE = 300  # it may quote the message
 
 # How a double and a single start if their exponent is all ones. Without either, no number needs a look.
 _NON_FINITE = re.compile(rb"\xcb[\x7f\xff][\xf0-\xff]").search, re.compile(rb"\xca[\x7f\xff][\x80-\xff]").search
+
+_UNREADABLE = (msgspec.DecodeError, UnicodeDecodeError, RecursionError)
 
 _Decoded = TypeVar("_Decoded", bound=msgspec.Struct)
 
@@ -59,12 +62,12 @@ def decode_with(decoder: msgspec.msgpack.Decoder[_Decoded], data: bytes) -> _Dec
     """The checks that every message must pass."""
     check_size(len(data))
     try:
-        # The version comes first, since another version's fields need not fit this one's types.
-        if (version := _HEADER.decode(data).version) != VERSION:
-            raise BadMessage(f"the message has version {version}, and this side speaks version {VERSION}")
         message = decoder.decode(data)
-    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+    except _UNREADABLE as error:
+        with suppress(*_UNREADABLE):  # another version's fields need not fit this one's types
+            _check_version(_HEADER.decode(data).version)
         raise BadMessage(f"malformed message: {str(error)[:_LONGEST_CAUSE]}") from None
+    _check_version(getattr(message, "version", VERSION))
     if (_NON_FINITE[0](data) or _NON_FINITE[1](data)) and (name := _non_finite_field(message)):
         raise BadMessage(f"{name} is not finite", "non_finite")
     return message
@@ -92,6 +95,11 @@ def check_answers(command: Command, tick: Tick) -> None:
     may_end_early = command.outcome is not None or command.fix_wanted
     if first_s != tick.t_s or last_s > tick.until_s or (last_s < tick.until_s and not may_end_early):
         raise BadMessage(f"the profile spans {first_s} to {last_s} s, not the tick's {tick.t_s} to {tick.until_s} s")
+
+
+def _check_version(version: int) -> None:
+    if version != VERSION:
+        raise BadMessage(f"the message has version {version}, and this side speaks version {VERSION}")
 
 
 def _non_finite_field(record: msgspec.Struct) -> str:

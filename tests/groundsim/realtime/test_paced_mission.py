@@ -18,7 +18,7 @@ BODY = [
     "attitude.step_s=0.1",
     QLAW,
     "target.longitude_deg=unset",
-    "simulation.stop_days=0.0005",
+    "simulation.stop_days=0.000625",
 ]
 
 
@@ -113,7 +113,7 @@ def test_late_torques_are_counted_and_no_wheel_is_taken_for_failed():
         return {100: 0.25, 200: 5.02}.get(request.step, 0.001) if isinstance(request, Sense) else 0.3
 
     flight = Flown(BODY, 1.0, latency_s, source="kalabic-attitude")
-    assert (flight.timing.missed_steps, flight.timing.missed_ticks) == (3 + 50, 0)
+    assert (flight.timing.missed_steps, flight.timing.missed_ticks) == (3 + 51, 0)  # each step begun meanwhile
     assert "wheel failed" not in flight.names
     assert flight.summary.attitude.axis_error_deg < 0.5
     assert not differences_in_replay(flight)
