@@ -17,13 +17,15 @@ from flightsw._attitude.service import AttitudeService
 from flightsw._executive.app import FlightApp
 from flightsw._executive.status import status_of
 from flightsw._executive.worker import InlinePlanner
+from flightsw._guidance.names import LAW_NAMES
 from flightsw._link.wire import decode, encode
 from flightsw._orbit.vectors import row
 
 _GM_KM3_S2, _G0_KM_S2, _DAY_S = 398600.4418, 9.80665e-3, 86400.0
 _START_KM, _END_KM, _TILT_DEG = 41000.0, 42164.0, 0.5
 _START_KM_S, _END_KM_S = math.sqrt(_GM_KM3_S2 / _START_KM), math.sqrt(_GM_KM3_S2 / _END_KM)
-_LAWS = {"your:own": lambda state: (0.0, 1.0, 0.0)}
+_OTHER_LAWS = [law for law in LAW_NAMES if law not in ("qlaw", "replan")]
+_OWN_LAWS = {"your:own": lambda state: (0.0, 1.0, 0.0)}
 _TICK_S, _LONGEST_S = 2 * 3600.0, 8 * _DAY_S
 
 _SETUP = m.Setup(
@@ -56,6 +58,7 @@ class Scene(NamedTuple):
 SCENES = (
     Scene("the Q-law", replace(_SETUP, guidance=m.Guidance(law="qlaw"), limits=m.Limits(slew_deg_h=200.0)), 2000.0),
     Scene("a law of your own", replace(_SETUP, guidance=m.Guidance(law="your:own"), limits=m.Limits(slew_deg_h=99.0))),
+    *(Scene(f'the law "{law}"', replace(_SETUP, guidance=m.Guidance(law=law))) for law in _OTHER_LAWS),
     Scene("the planner", replace(_SETUP, limits=m.Limits(slew_deg_h=100.0)), 2000.0),
     Scene(
         "the ring, a slot and least propellant",
@@ -100,7 +103,7 @@ def _commands(scene: Scene) -> Iterator[m.Command]:
     speed_km_s = _START_KM_S * math.sqrt(2.0 * scene.perigee_km / (scene.perigee_km + _START_KM))
     velocity_km_s = (0.0, speed_km_s * math.cos(tilt_rad), speed_km_s * math.sin(tilt_rad))
     fix: m.Fix | None = m.Fix(position_km=(_START_KM, 0.0, 0.0), velocity_km_s=velocity_km_s)
-    app, t_s = FlightApp(setup, InlinePlanner(), _LAWS), 0.0
+    app, t_s = FlightApp(setup, InlinePlanner(), _OWN_LAWS), 0.0
     for sequence in range(int(_LONGEST_S / _TICK_S)):
         yield (command := app.step(m.Tick(sequence=sequence, t_s=t_s, until_s=t_s + _TICK_S, fix=fix)))
         if command.outcome:

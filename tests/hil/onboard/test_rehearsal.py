@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import inspect
 import json
 import pkgutil
 import subprocess
@@ -22,15 +23,21 @@ print(json.dumps([f"{each.__module__}.{each.__name__}" for each in ready]))
 """
 
 
+def _named(node: ast.AST, module: object) -> object:
+    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load):
+        return getattr(module, node.id, None)
+    owner = _named(node.value, module) if isinstance(node, ast.Attribute) else None
+    return getattr(owner, node.attr, None) if inspect.ismodule(owner) else None
+
+
 def _kernels_that_python_calls() -> set[str]:
     found = set()
     for listed in pkgutil.walk_packages(flightsw.__path__, "flightsw."):
         module = importlib.import_module(listed.name)
-        kernels = {name: each for name, each in vars(module).items() if isinstance(each, Dispatcher)}
         for statement in ast.parse(Path(module.__file__).read_bytes()).body:
-            if getattr(statement, "name", None) not in kernels:
-                used = {n.id for n in ast.walk(statement) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)}
-                found |= {f"{kernels[name].__module__}.{kernels[name].__name__}" for name in used & kernels.keys()}
+            if not isinstance(getattr(module, getattr(statement, "name", ""), None), Dispatcher):
+                named = (_named(node, module) for node in ast.walk(statement))
+                found |= {f"{each.__module__}.{each.__name__}" for each in named if isinstance(each, Dispatcher)}
     return found
 
 
