@@ -34,13 +34,10 @@ def main() -> int:
     with ThreadPoolExecutor(1) as executor:
         search = _timed(lambda: Result(*evaluate(executor, case, designs)[0]), _BATCH)
     survivor = _timed(lambda: stepped_transfer(case, case.rules, case.start, 0, 0.0), 1)
-    for name, (cpu_s, result), least in (
-        ("in the search, averaged", search, 200),
-        ("a survivor, stepped", survivor, 100),
-    ):
+    for name, (cpu_s, result) in (("in the search, averaged", search), ("a survivor, stepped", survivor)):
         ratio = peer["cpu_s"] / cpu_s
         measured = f"{cpu_s * 1e3:.1f} ms, for {result.t_s / 86400:.1f} d: {ratio:.0f} times faster"
-        table.row(name, measured, f"{least} times", ratio >= least and result.shortfall == 0.0)
+        table.row(name, measured, "200 times", ratio >= 200 and result.shortfall == 0.0)
     return table.status
 
 
