@@ -12,7 +12,7 @@ from groundsim._campaign.parcel import SCENARIO
 from groundsim._campaign.row import Cost, columns_of
 from groundsim._campaign.statistics import CONFIDENCE, Tally, lower_bound
 from groundsim._junit import Check, write_junit
-from groundsim._run.files import GrowingFile, csv_line
+from groundsim._run.files import csv_line, json_text, write_whole
 from groundsim._run.margins import limits_of
 from groundsim._scenario.schema import Scenario
 
@@ -59,8 +59,8 @@ def write_results(folder: Path, name: str, scenario: Scenario, runs: int, journa
     rows = ([each.row.get(column) for column in columns] for each in journal.results())
     costs = ((each.seed, *each.cost) for each in journal.results())
     losses = [
-        _write(folder / "runs.csv", _lines(columns, rows)),
-        _write(folder / "costs.csv", _lines(("seed", *Cost._fields), costs)),
+        write_whole(folder / "runs.csv", _lines(columns, rows)),
+        write_whole(folder / "costs.csv", _lines(("seed", *Cost._fields), costs)),
         write_junit(folder / "junit.xml", f"campaign.{name}", lambda: _checks(folder, journal, cut_short)),
     ]
     failed = tally.flown - tally.passed
@@ -74,7 +74,7 @@ def write_results(folder: Path, name: str, scenario: Scenario, runs: int, journa
         lost=list(filter(None, losses)),
         **_figures(tally),
     )
-    loss = _write(folder / "summary.json", [msgspec.json.format(msgspec.json.encode(verdict)), b"\n"])
+    loss = write_whole(folder / "summary.json", json_text(verdict))
     return msgspec.structs.replace(verdict, lost=[*verdict.lost, loss]) if loss else verdict
 
 
@@ -111,11 +111,3 @@ def _checks(folder: Path, journal: Journal, cut_short: str) -> Iterator[Check]:
 def _lines(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> Iterator[bytes]:
     yield csv_line(columns)
     yield from map(csv_line, rows)
-
-
-def _write(path: Path, chunks: Iterable[bytes]) -> str:
-    file = GrowingFile(path)
-    for chunk in chunks:
-        file.write(chunk)
-    file.finish()
-    return file.loss

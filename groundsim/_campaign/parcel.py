@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from groundsim._errors import BadInput
-from groundsim._run.files import GrowingFile
+from groundsim._run.files import write_whole
 from groundsim._scenario.loading import to_toml
 from groundsim._scenario.schema import Scenario
 
@@ -40,9 +40,6 @@ class Parcel(NamedTuple):
         """Returns the scenario's file. Raises OSError."""
         for name, content in self.files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            file = GrowingFile(folder / name)
-            file.write(content)
-            file.finish()
-            if file.loss:
-                raise OSError(0, file.loss)
+            if loss := write_whole(folder / name, content):
+                raise OSError(0, loss)
         return folder / SCENARIO

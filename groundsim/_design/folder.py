@@ -4,14 +4,11 @@ import math
 from collections import Counter
 from pathlib import Path
 
-import msgspec
-
 from flightsw._orbit.constants import DAY_S
 from groundsim._design.plot import Row, front_png
 from groundsim._design.scenarios import Design
 from groundsim._design.trade import Settings, Study
-from groundsim._run.files import GrowingFile
-from groundsim._run.folder import csv_line
+from groundsim._run.files import csv_line, json_text, write_whole
 from groundsim._run.summary import FORMAT
 from groundsim._scenario.loading import to_toml
 from groundsim._scenario.schema import Scenario
@@ -41,7 +38,7 @@ def write_study(folder: Path, title: str, scenario: Scenario, settings: Settings
         "unrefined_days": study.unrefined_days,
         "lost": lost,
     }
-    loss = _write(folder / "summary.json", msgspec.json.format(msgspec.json.encode(summary)) + b"\n")
+    loss = _write(folder / "summary.json", json_text(summary))
     return [*lost, loss] if loss else lost
 
 
@@ -62,7 +59,4 @@ def _write(path: Path, content: bytes) -> str:
         path.parent.mkdir(exist_ok=True)
     except OSError as error:
         return f"{path.parent.name}: {error.strerror}"
-    file = GrowingFile(path)
-    file.write(content)
-    file.finish()
-    return file.loss
+    return write_whole(path, content)

@@ -11,7 +11,7 @@ from groundsim._report.page import Page
 from groundsim._report.rendering import SIGNATURE, render
 from groundsim._report.soak import soak_page
 from groundsim._report.trade import trade_page
-from groundsim._run.files import PARTIAL, GrowingFile
+from groundsim._run.files import PARTIAL, write_whole
 from groundsim._run.stored import read_summary
 
 _PAGES: dict[str, Callable[[Path], Page]] = {
@@ -33,13 +33,10 @@ def write_report(folder: Path, *, against: Path | None = None, out: Path | None 
             if (kind := _kind_of(each)) != "flight":
                 raise BadInput(f"--against lays one flight over another, and {each} holds a {kind}.")
         page = flight_page(folder, against)
-    content, file = render(page), GrowingFile(path)
-    file.write(content)
-    file.finish()
-    if file.loss:
+    if loss := write_whole(path, render(page)):
         with suppress(OSError):
             path.with_name(path.name + PARTIAL).unlink()
-        raise BadInput(f"cannot write {path.parent / file.loss}. Choose another place with --out FILE.")
+        raise BadInput(f"cannot write {path.parent / loss}. Choose another place with --out FILE.")
     return path
 
 

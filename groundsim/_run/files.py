@@ -1,4 +1,4 @@
-"""Files that take their name only once they are whole, and the lines of tables."""
+"""Files that take their name only once they are whole, and the text of tables and summaries."""
 
 import csv
 import io
@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
+
+import msgspec
 
 PARTIAL = ".partial"
 
@@ -62,12 +64,17 @@ class GrowingFile:
         self._file = None
 
 
-def write_whole(path: Path, content: bytes) -> str:
+def write_whole(path: Path, content: bytes | Iterable[bytes]) -> str:
     """Returns what was lost, if anything."""
     file = GrowingFile(path)
-    file.write(content)
+    for chunk in [content] if isinstance(content, bytes) else content:
+        file.write(chunk)
     file.finish()
     return file.loss
+
+
+def json_text(value: object) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(value)) + b"\n"
 
 
 def csv_line(cells: Iterable[object]) -> bytes:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from flightsw.messages import Event, Replan
 from groundsim._mission.briefing import flight_setup
-from groundsim._run.files import GrowingFile, csv_line, write_whole
+from groundsim._run.files import GrowingFile, csv_line, json_text, write_whole
 from groundsim._run.recording import Recording
 from groundsim._run.summary import Summary
 from groundsim._scenario.loading import to_toml
@@ -74,8 +74,7 @@ class RunFolder:
             self._finish(table)
         for name, content in (self.on_arrival() if summary.outcome == "arrived" else {}).items():
             self._write_whole(name, content)
-        content = msgspec.json.encode(msgspec.structs.replace(summary, lost=self.losses))
-        self._write_whole("summary.json", msgspec.json.format(content) + b"\n")
+        self._write_whole("summary.json", json_text(msgspec.structs.replace(summary, lost=self.losses)))
 
     def _write_scenario(self, scenario: Scenario) -> None:
         self._scenario = scenario

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flightsw.messages import Event, Replan
-from groundsim._run.files import GrowingFile
+from groundsim._run.files import write_whole
 from groundsim._run.recording import Recording
 from groundsim._run.summary import Summary
 from groundsim._scenario.loading import to_toml
@@ -80,10 +80,7 @@ class SoakFolder:
         return {table.path.name: table.size_bytes for table in self._tables}
 
     def write(self, name: str, content: bytes) -> None:
-        file = GrowingFile(self.path / name)
-        file.write(content)
-        file.finish()
-        self._losses[name] = file.loss
+        self._losses[name] = write_whole(self.path / name, content)
 
     @property
     def losses(self) -> list[str]:

@@ -7,6 +7,7 @@ import msgspec
 from msgspec import Struct, field
 
 from groundsim._junit import Check, write_junit
+from groundsim._run.files import json_text
 from groundsim._run.margins import LIMITS, limits_of
 from groundsim._run.summary import FORMAT, Timing
 from groundsim._scenario.schema import Scenario
@@ -85,7 +86,7 @@ def write_verdict(folder: SoakFolder, summary: SoakSummary, ending: Finding) -> 
     results: list[Finding | Trend] = [*summary.checks, *summary.trends]
     loss = write_junit(folder.path / "junit.xml", "soak", lambda: [whole, *map(_check, results)])
     summary = msgspec.structs.replace(summary, lost=[*folder.losses, *filter(None, [loss])])
-    folder.write("summary.json", msgspec.json.format(msgspec.json.encode(summary)) + b"\n")
+    folder.write("summary.json", json_text(summary))
     return msgspec.structs.replace(summary, lost=[*folder.losses, *filter(None, [loss])])
 
 

@@ -10,7 +10,8 @@ from flightsw._executive.app import FlightApp
 from flightsw._executive.worker import InlinePlanner
 from flightsw._link.wire import encode
 from groundsim._mission.mission import Mission
-from groundsim._run.folder import RunFolder, csv_line
+from groundsim._run.files import csv_line
+from groundsim._run.folder import RunFolder
 from groundsim._scenario.loading import load_scenario, to_toml
 
 MU_KM3_S2 = 398600.4418
