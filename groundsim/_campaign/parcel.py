@@ -1,11 +1,11 @@
 """A scenario and every file that it names, in a form that can travel to another machine."""
 
-import hashlib
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from groundsim._errors import BadInput
 from groundsim._run.files import write_whole
+from groundsim._run.inputs import content_name, input_path
 from groundsim._scenario.loading import to_toml
 from groundsim._scenario.schema import Scenario
 
@@ -21,7 +21,7 @@ class Parcel(NamedTuple):
 
         def keep(source: Path) -> Path:
             content = source.read_bytes()
-            kept = Path("inputs", hashlib.sha256(content).hexdigest()[:16], source.name)
+            kept = input_path(content, source.name)
             files[kept.as_posix()] = content
             return kept
 
@@ -34,7 +34,7 @@ class Parcel(NamedTuple):
     @property
     def digest(self) -> str:
         """It covers the other files too, since their paths are named after their content."""
-        return hashlib.sha256(self.files[SCENARIO]).hexdigest()[:16]
+        return content_name(self.files[SCENARIO])
 
     def unpack(self, folder: Path) -> Path:
         """Returns the scenario's file. Raises OSError."""

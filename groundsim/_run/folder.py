@@ -1,8 +1,6 @@
 """Write a run's files as it goes, in bounded memory."""
 
-import hashlib
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +11,7 @@ from numpy.typing import NDArray
 from flightsw.messages import Event, Replan
 from groundsim._mission.briefing import flight_setup
 from groundsim._run.files import GrowingFile, csv_line, json_text, write_whole
+from groundsim._run.inputs import keep_input
 from groundsim._run.recording import Recording
 from groundsim._run.summary import Summary
 from groundsim._scenario.loading import to_toml
@@ -56,12 +55,7 @@ class RunFolder:
         self._replans.write(csv_line((_day(replan.t_s), horizon, cpu, replan.iterations, int(replan.accepted))))
 
     def keep(self, content: bytes, name: str) -> Path:
-        """Store a file that the run needs to be flown again, in a folder that is named after its content."""
-        kept = Path("inputs", hashlib.sha256(content).hexdigest()[:16], name)
-        with suppress(OSError):  # the write then fails too, and says why
-            (self.path / kept.parent).mkdir(parents=True, exist_ok=True)
-        self._write_whole(str(kept), content)
-        return self.path.absolute() / kept
+        return keep_input(self.path, content, name, self._write_whole)
 
     def finish(self, summary: Summary, flown: Scenario) -> None:
         if flown != self._scenario:

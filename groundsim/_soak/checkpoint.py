@@ -1,6 +1,5 @@
 """All that a soak needs to go on after an interruption, in one file: the simulator's state and the flight app's."""
 
-import hashlib
 import tomllib
 import zlib
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from groundsim._errors import BadInput
 from groundsim._faults.timeline import SavedTimeline
 from groundsim._mission.mission import Mission
 from groundsim._mission.uplink import SavedUplink
+from groundsim._run.inputs import content_name
 from groundsim._scenario.loading import to_toml
 from groundsim._scenario.schema import Scenario
 from groundsim._soak.progress import Progress
@@ -101,7 +101,7 @@ def restore(mission: Mission, state: SavedMission) -> None:
 
 def identity(scenario: Scenario) -> str:
     """The scenario as TOML, in which each file that it names stands for its content."""
-    return to_toml(scenario, lambda path: Path(hashlib.sha256(path.read_bytes()).hexdigest()[:16]))
+    return to_toml(scenario, lambda path: Path(content_name(path.read_bytes())))
 
 
 def encoded(checkpoint: Checkpoint) -> bytes:

@@ -1,6 +1,5 @@
 """A soak's folder, in which nothing grows without bound but a row for each transfer and each sample."""
 
-import hashlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from flightsw.messages import Event, Replan
 from groundsim._run.files import write_whole
+from groundsim._run.inputs import keep_input
 from groundsim._run.recording import Recording
 from groundsim._run.summary import Summary
 from groundsim._scenario.loading import to_toml
@@ -57,11 +57,7 @@ class SoakFolder:
         self._replans.append(replan)
 
     def keep(self, content: bytes, name: str) -> Path:
-        kept = Path("inputs", hashlib.sha256(content).hexdigest()[:16], name)
-        with suppress(OSError):  # the write then fails too, and says why
-            (self.path / kept.parent).mkdir(parents=True, exist_ok=True)
-        self.write(str(kept), content)
-        return self.path.absolute() / kept
+        return keep_input(self.path, content, name, self.write)
 
     def finish(self, summary: Summary, flown: Scenario) -> None:
         """The verdict is the soak's to give, not the mission's."""
