@@ -16,8 +16,8 @@ from PIL import Image
 from groundsim._report.colours import BLUE, GREY, INK, ORANGE, RED
 from groundsim._report.flight.flown import Flown
 from groundsim._report.flight.spiral import COAST, SHADOW, THRUST
-from groundsim._scenario.schema import EARTH_KM, GEO_KM
-from groundsim._truth.constants import DAY_S
+from groundsim._scenario.schema import GEO_KM
+from groundsim._truth.constants import DAY_S, EARTH_RADIUS_KM
 
 _AZIMUTH, _ELEVATION = np.radians([-75.0, 48.0])
 _RIGHT = np.array([-np.sin(_AZIMUTH), np.cos(_AZIMUTH), 0.0])
@@ -26,7 +26,7 @@ _AXES = {"a_km": "a, km", "e": "e", "i_deg": "i, deg"}
 
 
 def draw_spiral(axes: Axes, flight: Flown) -> None:
-    axes.add_patch(Circle((0.0, 0.0), EARTH_KM, color="#a9c4d8"))
+    axes.add_patch(Circle((0.0, 0.0), EARTH_RADIUS_KM, color="#a9c4d8"))
     turn = np.linspace(0.0, 2.0 * np.pi, 361)
     ring = GEO_KM * np.column_stack((np.cos(turn), np.sin(turn), 0.0 * turn))
     states = ((THRUST, "thrust", BLUE, 0.3), (COAST, "coast", ORANGE, 0.6), (SHADOW, "shadow", INK, 0.6))

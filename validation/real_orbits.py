@@ -4,7 +4,7 @@ from pathlib import Path
 
 from groundsim._formats.tle import read_catalogue
 from groundsim._scenario.loading import load_scenario
-from groundsim._scenario.schema import EARTH_KM
+from groundsim._truth.constants import EARTH_RADIUS_KM
 from validation.runs import run
 from validation.suite import Table
 
@@ -24,7 +24,8 @@ def main() -> int:
             overrides = f"orbit.file={path}", f"orbit.object={number}", _THRUST
             orbit = load_scenario("gto-geo", overrides).orbit
             a_km, e = orbit.size_and_shape()
-            start = f"{a_km * (1 - e) - EARTH_KM:.0f} x {a_km * (1 + e) - EARTH_KM:.0f} km, {orbit.i_deg:.1f} deg"
+            perigee_km, apogee_km = a_km * (1 - e) - EARTH_RADIUS_KM, a_km * (1 + e) - EARTH_RADIUS_KM
+            start = f"{perigee_km:.0f} x {apogee_km:.0f} km, {orbit.i_deg:.1f} deg"
             flight = run("fly", "gto-geo", *overrides)
             table.row(f"{number}: {start}", str(flight), "arrives, with a clean audit", flight.sound)
     return table.status

@@ -6,10 +6,9 @@ import numpy as np
 
 from flightsw._executive.budget import least_firing_s
 from flightsw._executive.situation import Situation
-from flightsw._orbit.constants import DAY_S
+from flightsw._orbit.constants import DAY_S, GEO_KM
 from flightsw._orbit.elements import Equinoctial
 
-_RING_KM = 42164.0
 _RING_MARGIN_S = 0.5 * DAY_S  # of firing
 _SLOT_MARGIN_S = 10.0 * DAY_S  # of firing: any later, and a wrong phase is dear to mend
 _LONGITUDES_RAD = np.linspace(0.0, math.tau, 4096, endpoint=False)
@@ -33,4 +32,4 @@ def _from_ring_km(orbit: Equinoctial) -> float:
     """The orbit's closest approach to the ring's centre line: radially or north-south, whichever is more."""
     radius_km = orbit.p_km / (1.0 + orbit.f * _COS + orbit.g * _SIN)
     north_km = 2.0 * radius_km * (orbit.h * _SIN - orbit.k * _COS) / (1.0 + orbit.h**2 + orbit.k**2)
-    return float(np.maximum(np.abs(radius_km - _RING_KM), np.abs(north_km)).min())
+    return float(np.maximum(np.abs(radius_km - GEO_KM), np.abs(north_km)).min())

@@ -18,8 +18,8 @@ from groundsim._link.connection import Connection
 from groundsim._link.console_messages import Answer, Flight, Held, Query, Question, Report, Send, decode_answer
 from groundsim._scenario.attachments import uplink_of
 from groundsim._scenario.schema import Scenario
+from groundsim._truth.constants import DAY_S
 
-_DAY_S = 86400.0
 _APPEAR_S = 5.0
 _SILENCE_S = 10.0
 
@@ -36,7 +36,7 @@ class Options:
 def send_order(kind: str, values: list[str], options: Options) -> bool:
     """True if the flight app carried the order out or queued it."""
     number = time.time_ns() // 1000 if options.number is None else options.number
-    at_s = None if options.at_day is None else options.at_day * _DAY_S
+    at_s = None if options.at_day is None else options.at_day * DAY_S
     order = msgspec.convert({"number": number, "at_s": at_s} | _fields(kind.replace("-", "_"), values), Order)
     deadline_s = time.monotonic() + options.timeout_s
     patience_s = min(_APPEAR_S, options.timeout_s)
@@ -119,4 +119,4 @@ def _await(console: Connection, deadline_s: float) -> Answer:
 
 def _described(receipt: Receipt) -> str:
     reason = f": {receipt.reason.rstrip('.')}" if receipt.reason else ""
-    return f"Order {receipt.number} {receipt.result} on day {receipt.t_s / _DAY_S:.3f}{reason}."
+    return f"Order {receipt.number} {receipt.result} on day {receipt.t_s / DAY_S:.3f}{reason}."

@@ -9,10 +9,10 @@ import numpy as np
 from groundsim._errors import BadInput
 from groundsim._scenario.faults import check_fault
 from groundsim._scenario.schema import Fault, Scenario
+from groundsim._scenario.soak import YEAR_DAYS
 
 _STREAM = 30  # keeps these draws apart from others of the same seed
 _BLOCK_DAYS = 100
-_YEAR_DAYS = 365.25
 
 
 class Severity(NamedTuple):
@@ -69,7 +69,7 @@ def refusal(kind: str, scenario: Scenario) -> str:
 
 def _block(seed: int, kinds: Sequence[str], per_year: float, block: int) -> list[Fault]:
     draws = np.random.default_rng([seed, _STREAM, block])
-    days = np.sort(draws.uniform(block, block + 1, draws.poisson(per_year * _BLOCK_DAYS / _YEAR_DAYS))) * _BLOCK_DAYS
+    days = np.sort(draws.uniform(block, block + 1, draws.poisson(per_year * _BLOCK_DAYS / YEAR_DAYS))) * _BLOCK_DAYS
     return [_fault(draws, kinds[draws.integers(len(kinds))], day) for day in days.tolist()]
 
 

@@ -10,8 +10,7 @@ from flightsw.messages import Actuate, Command, Message, Sense, Setup, Tick
 from groundsim._errors import BadInput
 from groundsim._replay.reading import Recorded
 from groundsim._scenario.attachments import law_file
-
-_DAY_S = 86400.0
+from groundsim._truth.constants import DAY_S
 
 
 def replay_run(folder: Path) -> bool:
@@ -30,12 +29,12 @@ def replay_run(folder: Path) -> bool:
         difference, where = None, ""
         if isinstance(request, Tick) and isinstance(answer, Command):
             difference, where = player.compare(request, answer), f"tick {request.sequence}"
-            count, days = count + 1, answer.profile.t_s[-1] / _DAY_S
+            count, days = count + 1, answer.profile.t_s[-1] / DAY_S
         elif isinstance(request, Sense) and isinstance(answer, Actuate):
             difference, where = player.compare_step(request, answer), f"attitude step {request.step}"
         if difference:
             print(
-                f"groundsim: the replay differs at {where} (day {request.t_s / _DAY_S:.4f}), "
+                f"groundsim: the replay differs at {where} (day {request.t_s / DAY_S:.4f}), "
                 f"in {difference.field}:\n  recorded  {difference.recorded!r}\n  replayed  {difference.replayed!r}",
                 file=sys.stderr,
             )

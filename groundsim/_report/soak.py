@@ -10,8 +10,8 @@ from groundsim._report.events import event_table, read_events
 from groundsim._report.page import Page, Row, Section, Table, Tone, Verdict, number, sentence
 from groundsim._report.reading import columns, name_of, records, summary_as
 from groundsim._report.thinning import thinned
+from groundsim._scenario.soak import YEAR_DAYS
 
-_YEAR_DAYS = 365.25
 _TONES: dict[str, Tone] = {"passed": "good", "arrived": "good", "failed": "bad"}
 _PROCESSES = ("simulator", "supervisor", "flight", "planner")
 
@@ -131,7 +131,7 @@ def _charts(folder: Path, wanted: _Charts, y_axis: dict[str, str]) -> list[Chart
         if "worst_latency_ms" in lines:  # a wait for a re-plan is hundreds of times the median
             chart.y_axis = log_axis()
         for colour, (name, legend) in zip(PALETTE, lines.items()):
-            chart.line(thinned(samples["day"] / _YEAR_DAYS, samples[name]), legend, colour)
+            chart.line(thinned(samples["day"] / YEAR_DAYS, samples[name]), legend, colour)
     return drawn(charts)
 
 

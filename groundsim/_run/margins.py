@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from groundsim._run.gauges import body_rate_deg_h, path_km, ring_distance_km, slew_deg_h, sun_at, tilt_deg, umbra_km
 from groundsim._run.summary import Pointing
-from groundsim._scenario.schema import EARTH_KM, Scenario, given
-from groundsim._truth.constants import DAY_S
+from groundsim._scenario.schema import Scenario, given
+from groundsim._truth.constants import DAY_S, EARTH_RADIUS_KM
 
 Array = NDArray[np.float64]
 
@@ -67,7 +67,7 @@ def limits_of(scenario: Scenario) -> dict[str, float]:
         "slew_deg_h": limits.slew_deg_h,
         "shadow_firing_s": None if may_fire_in_shadow else 0.0,
         "ring_km": limits.ring_half_width_km if limits.avoid_ring else None,
-        "altitude_km": max(min(limits.perigee_floor_km, a_km * (1 - e) - EARTH_KM - _START_SAG_KM), 100.0),
+        "altitude_km": max(min(limits.perigee_floor_km, a_km * (1 - e) - EARTH_RADIUS_KM - _START_SAG_KM), 100.0),
         "mass_kg": given(scenario.spacecraft.dry_mass_kg),
         "wheel_rpm": attitude.wheel_limit_rpm if attitude else None,
         "panel_deg": attitude.panel_limit_deg if attitude else None,
@@ -120,7 +120,7 @@ class Margins:
         """Each limited quantity, with its times."""
         limits, t_s, path = self._limits, rows[:, _TIME], path_km(rows)
         yield "mass_kg", t_s, rows[:, _MASS]
-        yield "altitude_km", t_s, np.sqrt(np.einsum("ijk,ijk->ij", path, path).min(axis=1)) - EARTH_KM
+        yield "altitude_km", t_s, np.sqrt(np.einsum("ijk,ijk->ij", path, path).min(axis=1)) - EARTH_RADIUS_KM
         if "slew_deg_h" in limits:
             yield "slew_deg_h", t_s, slew_deg_h(rows, self._scenario.limits.slew_frame)
         if "ring_km" in limits:

@@ -21,6 +21,7 @@ from groundsim._scenario.defaults import with_defaults
 from groundsim._scenario.files import read_tables
 from groundsim._scenario.keys import to_scenario
 from groundsim._scenario.schema import Scenario
+from groundsim._truth.constants import DAY_S
 
 _FIRST_COLUMNS = "t_s,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s,mass_kg,thrust_n,ux,uy,uz"
 _LATEST_S = 1e10
@@ -58,7 +59,7 @@ class StoredRun:
                 if len(rows):
                     latest_s = rows[-1, 0]
                     yield rows
-            if latest_s < self.summary.flight_days * 86400.0 - 1.0:
+            if latest_s < self.summary.flight_days * DAY_S - 1.0:
                 raise ValueError(f"it ends at line {line - 1}, before day {self.summary.flight_days:g} of the summary")
 
 

@@ -8,9 +8,9 @@ from flightsw.messages import GroundPlan, Tracked
 from groundsim._formats.plans import read_plan
 from groundsim._formats.tle import read_catalogue
 from groundsim._scenario.schema import Scenario
+from groundsim._truth.constants import DAY_S
 
 _KEYS = (("orbit", "file"), ("guidance", "first_plan"), ("screening", "catalogue"), ("commands", "plan"))
-_DAY_S = 86400.0
 
 
 def move_paths(tables: dict[str, Any], moved: Callable[[Path], Path]) -> None:
@@ -46,7 +46,7 @@ def first_plan_of(scenario: Scenario) -> GroundPlan | None:
 
 def uplink_of(scenario: Scenario, path: Path, t_s: float) -> GroundPlan:
     """Enough of a plan for a cycle from `t_s`, and for the overlap that the planner adds to it."""
-    return read_plan(path, scenario.epoch, t_s, t_s + (2.0 * scenario.guidance.cycle_days + 3.0) * _DAY_S)
+    return read_plan(path, scenario.epoch, t_s, t_s + (2.0 * scenario.guidance.cycle_days + 3.0) * DAY_S)
 
 
 def _from_home(name: str) -> Path:

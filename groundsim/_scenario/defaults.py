@@ -7,7 +7,8 @@ from msgspec.structs import replace
 from groundsim._errors import BadInput
 from groundsim._scenario.attitude import sized
 from groundsim._scenario.propulsion import looked_up
-from groundsim._scenario.schema import G0_M_S2, Power, Scenario, Spacecraft, Thruster, given
+from groundsim._scenario.schema import Power, Scenario, Spacecraft, Thruster, given
+from groundsim._truth.constants import G0_M_S2
 
 _DRY_SHARE = 0.1  # low enough not to bind where the user has set no limit
 _KG_PER_M2 = 50.0

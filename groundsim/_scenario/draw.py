@@ -12,7 +12,8 @@ from groundsim._faults.drawing import ALL, applicable, draw_faults, refusal
 from groundsim._scenario.dispersion import Dispersion, Spread
 from groundsim._scenario.keys import suggestion
 from groundsim._scenario.rules import check_rules
-from groundsim._scenario.schema import EARTH_KM, Errors, Fault, Orbit, Scenario, given
+from groundsim._scenario.schema import Errors, Fault, Orbit, Scenario, given
+from groundsim._truth.constants import DAY_S, EARTH_RADIUS_KM
 
 _STREAM = 31  # keeps these draws apart from others of the same seed
 _CUT_OFF = 3.0  # sigmas
@@ -32,7 +33,7 @@ def drawn(scenario: Scenario) -> Scenario:
     case = replace(
         scenario,
         dispersion=None,
-        epoch=scenario.epoch + timedelta(seconds=int(86400 * spreads.epoch_days * dice.of("epoch_days").random())),
+        epoch=scenario.epoch + timedelta(seconds=int(DAY_S * spreads.epoch_days * dice.of("epoch_days").random())),
         orbit=_orbit(dice, scenario.orbit, scenario.limits.perigee_floor_km),
         spacecraft=replace(craft, mass_kg=dice.near("mass_kg", craft.mass_kg, max(given(craft.dry_mass_kg), 0.1), 1e7)),
         thrusters=[replace(each, isp_s=round(given(each.isp_s) * isp_scale, 9)) for each in scenario.thrusters],
@@ -73,7 +74,7 @@ class _Dice:
 
 def _orbit(dice: _Dice, orbit: Orbit, floor_km: float) -> Orbit:
     a_km, e = orbit.size_and_shape()
-    nominal_km = a_km * (1 - e) - EARTH_KM, a_km * (1 + e) - EARTH_KM
+    nominal_km = a_km * (1 - e) - EARTH_RADIUS_KM, a_km * (1 + e) - EARTH_RADIUS_KM
     low_km = dice.near("perigee_altitude_km", nominal_km[0], floor_km + _ABOVE_FLOOR_KM, _HIGHEST_KM)
     high_km = dice.near("apogee_altitude_km", nominal_km[1], floor_km + _ABOVE_FLOOR_KM, _HIGHEST_KM)
     if (low_km, high_km) != nominal_km:

@@ -11,8 +11,9 @@ from groundsim._formats.source import Start
 from groundsim._formats.times import tai_of, utc_label, utc_of
 from groundsim._scenario.keys import checked_epoch, to_entry
 from groundsim._scenario.rules import check_orbit
-from groundsim._scenario.schema import EARTH_KM, Orbit
+from groundsim._scenario.schema import Orbit
 from groundsim._scenario.table import Table
+from groundsim._truth.constants import EARTH_RADIUS_KM
 from groundsim._truth.kepler import to_elements
 
 
@@ -53,7 +54,7 @@ def _orbit_file(orbit: dict[str, Any]) -> OrbitFile:
 
 def _elements(start: Start) -> dict[str, float]:
     (x, y, z), (vx, vy, vz) = start.state.tolist()
-    if (radius_km := math.hypot(x, y, z)) < EARTH_KM:
+    if (radius_km := math.hypot(x, y, z)) < EARTH_RADIUS_KM:
         raise BadInput(f"puts the spacecraft inside the Earth, {radius_km:.6g} km from its centre.")
     elements = to_elements((x, y, z), (vx, vy, vz))
     if not (elements.e < 1 and 0 < elements.a_km < math.inf):

@@ -12,7 +12,8 @@ from groundsim._scenario.commands import check_arguments, order_of
 from groundsim._scenario.faults import check_fault
 from groundsim._scenario.keys import suggestion
 from groundsim._scenario.propulsion import check_propulsion
-from groundsim._scenario.schema import EARTH_KM, GEO_KM, Instruction, Orbit, Scenario, given
+from groundsim._scenario.schema import GEO_KM, Instruction, Orbit, Scenario, given
+from groundsim._truth.constants import EARTH_RADIUS_KM
 
 _LOWEST_PERIGEE_KM = 100.0
 _HIGHEST_APOGEE_KM = 300_000.0  # beyond this the Moon is no longer a perturbation
@@ -166,7 +167,7 @@ def _check_ground(scenario: Scenario) -> None:
 
 
 def _altitudes_km(a_km: float, e: float) -> tuple[float, float]:
-    return a_km * (1 - e) - EARTH_KM, a_km * (1 + e) - EARTH_KM
+    return a_km * (1 - e) - EARTH_RADIUS_KM, a_km * (1 + e) - EARTH_RADIUS_KM
 
 
 def _check_reach(named: str, apogee_km: float) -> None:

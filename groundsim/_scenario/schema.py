@@ -20,11 +20,10 @@ from groundsim._scenario.table import (
     Table,
     Threshold,
 )
+from groundsim._truth.constants import EARTH_RADIUS_KM
 
 FORMAT = 1
-EARTH_KM = 6378.137
 GEO_KM = 42164.0
-G0_M_S2 = 9.80665
 
 _Impulse = Annotated[float, Meta(ge=10, le=1e5)]
 _Moment = Annotated[float, Meta(ge=1e-4, le=1e10)]
@@ -57,7 +56,7 @@ class Orbit(Table, frozen=True, kw_only=True):
         if self.a_km is not None and self.e is not None:
             return self.a_km, self.e
         low_km, high_km = given(self.perigee_altitude_km), given(self.apogee_altitude_km)
-        a_km = EARTH_KM + (low_km + high_km) / 2
+        a_km = EARTH_RADIUS_KM + (low_km + high_km) / 2
         return a_km, (high_km - low_km) / (2 * a_km)
 
 

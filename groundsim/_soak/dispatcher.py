@@ -6,13 +6,13 @@ from flightsw.messages import Event, Replan
 from groundsim._faults.drawing import ALL, WITHOUT_RESTARTS, applicable, draw_faults
 from groundsim._mission.mission import Mission
 from groundsim._scenario.faults import KINDS
-from groundsim._scenario.schema import EARTH_KM, Instruction, Scenario, day_to_s, given
+from groundsim._scenario.schema import Instruction, Scenario, day_to_s, given
 from groundsim._scenario.soak import Soak
 from groundsim._soak.folder import SoakFolder
 from groundsim._soak.itinerary import Itinerary, home_of
 from groundsim._soak.progress import Coast, Progress, Transfer
 from groundsim._soak.tables import TransferRow
-from groundsim._truth.constants import DAY_S
+from groundsim._truth.constants import DAY_S, EARTH_RADIUS_KM
 
 _MIXES = {"no-restarts": WITHOUT_RESTARTS, "all": ALL, "none": ()}
 _DRAWN_AHEAD_DAYS = 20.0  # longer than any tick
@@ -137,4 +137,4 @@ class Dispatcher:
 
 
 def _perigee_km(state: Mapping[str, float]) -> float:
-    return state["a_km"] * (1.0 - state["e"]) - EARTH_KM
+    return state["a_km"] * (1.0 - state["e"]) - EARTH_RADIUS_KM

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from flightsw.messages import Command, OrderKind, Receipt, Status, Tick, Vector
 from groundsim._mission.arrival import misses
-from groundsim._scenario.schema import G0_M_S2, Scenario, Target, given
+from groundsim._scenario.schema import Scenario, Target, given
 from groundsim._soak.progress import Books
 from groundsim._truth.clock import greenwich_deg
-from groundsim._truth.constants import EARTH_RATE_RAD_S
+from groundsim._truth.constants import EARTH_RATE_RAD_S, G0_M_S2
 from groundsim._truth.kepler import circle_deg, to_elements
 
 Array = NDArray[np.float64]

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from groundsim._scenario.schema import EARTH_KM, G0_M_S2, GEO_KM, Scenario, Target, given
+from groundsim._scenario.schema import GEO_KM, Scenario, Target, given
 from groundsim._scenario.soak import Soak, TransferKind
-from groundsim._truth.constants import DAY_S, EARTH_GM_KM3_S2
+from groundsim._truth.constants import DAY_S, EARTH_GM_KM3_S2, EARTH_RADIUS_KM, G0_M_S2
 
 _STREAM = 50  # keeps these draws apart from others of the same seed
 _GRAVEYARD_KM = 300.0
@@ -80,7 +80,9 @@ class Itinerary:
             turn_deg = math.degrees(2.0 / math.pi * tilt * delta_v_km_s / speed_km_s)  # Edelbaum
             away = replace(away, i_deg=round(home.i_deg + math.copysign(turn_deg, 90.0 - home.i_deg), 3))
         change_km_s = math.sqrt(1.0 - tilt**2) * delta_v_km_s * (-1.0 if kind == "raise" else 1.0)
-        lowest_km = (EARTH_KM + max(_LOWEST_PERIGEE_KM, self._scenario.limits.perigee_floor_km + 100.0)) / (1.0 - e)
+        lowest_km = (EARTH_RADIUS_KM + max(_LOWEST_PERIGEE_KM, self._scenario.limits.perigee_floor_km + 100.0)) / (
+            1.0 - e
+        )
         wanted_km = round(EARTH_GM_KM3_S2 / (speed_km_s + change_km_s) ** 2, 1)
         return replace(away, a_km=min(max(wanted_km, min(lowest_km, a_km)), max(_HIGHEST_APOGEE_KM / (1.0 + e), a_km)))
 

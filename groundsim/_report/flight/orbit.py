@@ -10,8 +10,8 @@ from groundsim._report.flight.flown import Flown
 from groundsim._report.flight.spiral import COAST, SHADOW, THRUST
 from groundsim._report.page import Row, Section, Table, number
 from groundsim._report.thinning import Array, Curve, with_gaps
-from groundsim._scenario.schema import EARTH_KM, GEO_KM
-from groundsim._truth.constants import DAY_S
+from groundsim._scenario.schema import GEO_KM
+from groundsim._truth.constants import DAY_S, EARTH_RADIUS_KM
 
 _NEAR_RING_KM = 10_000.0
 _LONGEST_TICK_DAYS = 1.01
@@ -19,7 +19,7 @@ _CIRCLE = np.linspace(0.0, 2.0 * np.pi, 181)
 
 
 def spiral(flights: Sequence[Flown]) -> Section:
-    chart = Chart("", "", "", size="tall", layout={"meta": {"earth_km": EARTH_KM}})
+    chart = Chart("", "", "", size="tall", layout={"meta": {"earth_km": EARTH_RADIUS_KM}})
     section = Section("Spiral", "In the frame of the true equator and equinox at the epoch.", [chart])
     for flight in flights:
         path = flight.track.spiral

@@ -8,9 +8,10 @@ from msgspec.structs import replace
 
 from groundsim._scenario.loading import load_scenario
 from groundsim._scenario.rules import check_command
-from groundsim._scenario.schema import EARTH_KM, GEO, Instruction, Target
+from groundsim._scenario.schema import GEO, Instruction, Target
 from groundsim._scenario.soak import Soak
 from groundsim._soak.itinerary import Itinerary, home_of
+from groundsim._truth.constants import EARTH_RADIUS_KM
 
 SCENARIO = load_scenario("gto-geo")
 AT_GEO = {"a_km": 42164.0, "e": 0.0, "i_deg": 0.0}
@@ -36,10 +37,10 @@ def test_a_ring_that_must_be_avoided_is_never_crossed():
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(st.floats(200, 60000), st.floats(0, 0.7), st.floats(0, 170), st.floats(1e-8, 1e-4), st.integers(2, 500))
 def test_any_home_has_transfers_that_can_be_flown(perigee_km, e, i_deg, push_km_s2, number):
-    state = {"a_km": (EARTH_KM + perigee_km) / (1 - e), "e": e, "i_deg": i_deg}
+    state = {"a_km": (EARTH_RADIUS_KM + perigee_km) / (1 - e), "e": e, "i_deg": i_deg}
     home = home_of(Target(i_deg=i_deg), state)
     target = Itinerary(replace(SCENARIO, target=home), Soak()).leg(number, home, state, push_km_s2).target
     check_command(Instruction(kind="set_target", day=0, target=target), SCENARIO)
-    assert target.a_km * (1 - e) - EARTH_KM >= min(perigee_km, 600) - 1
+    assert target.a_km * (1 - e) - EARTH_RADIUS_KM >= min(perigee_km, 600) - 1
     spiral_km_s = abs(math.sqrt(398600.4418 / target.a_km) - math.sqrt(398600.4418 / home.a_km))
     assert spiral_km_s < 0.25 * 2000 * 9.80665e-3 * math.log(1000 / 700)
