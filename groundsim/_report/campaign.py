@@ -12,7 +12,8 @@ from groundsim._report.colours import BLUE, RED
 from groundsim._report.limits import COLUMNS, limit_row, title_of
 from groundsim._report.page import Page, Row, Section, Table, Tone, Verdict, counted, number, sentence
 from groundsim._report.reading import columns, name_of, summary_as
-from groundsim._report.thinning import Array, Curve
+from groundsim._report.thinning import Curve
+from groundsim._run.columns import Array
 from groundsim._run.margins import LIMITS, Margin
 
 _TONES: dict[str, Tone] = {"passed": "good", "failed": "bad"}

@@ -11,7 +11,7 @@ import msgspec
 import numpy as np
 
 from groundsim._errors import BadInput
-from groundsim._report.thinning import Array
+from groundsim._run.columns import Array
 from groundsim._run.stored import read_summary, read_table
 
 _Record = TypeVar("_Record", bound=msgspec.Struct)

@@ -2,15 +2,12 @@
 
 import erfa
 import numpy as np
-from numpy.typing import NDArray
 
+from groundsim._run.columns import ATTITUDE, AXIS, POSITION, TIME, VELOCITY, Array
 from groundsim._scenario.schema import GEO_KM, Scenario
 from groundsim._truth.clock import tt_days
 from groundsim._truth.constants import AU_KM, DAY_S, EARTH_RADIUS_KM, HOUR_S, J2000_JD, SUN_RADIUS_KM
 
-Array = NDArray[np.float64]
-
-_POSITION, _VELOCITY, _AXIS, _ATTITUDE = slice(1, 4), slice(4, 7), slice(9, 12), slice(12, 16)
 _SHORTEST_GAP_S = 1.0  # a rate over less is mostly rounding
 _EDGE_KM = 5.0  # of the shadow, which the cubics and the Sun's motion within a gap blur
 
@@ -20,7 +17,7 @@ _HERMITE = np.vander(_PARTS, 4) @ np.array([[2, 1, -2, 1], [-3, -2, 3, -1], [0, 
 
 def path_km(rows: Array) -> Array:
     """Points along each gap, its ends included, by gap, point and axis. Good to 0.5 km at a low perigee."""
-    position, velocity, gap_s = rows[:, _POSITION], rows[:, _VELOCITY], np.diff(rows[:, :1], axis=0)
+    position, velocity, gap_s = rows[:, POSITION], rows[:, VELOCITY], np.diff(rows[:, :1], axis=0)
     return _HERMITE @ np.stack((position[:-1], gap_s * velocity[:-1], position[1:], gap_s * velocity[1:]), axis=1)
 
 
@@ -37,31 +34,31 @@ def ring_distance_km(path: Array) -> Array:
 
 
 def slew_deg_h(rows: Array, frame: str) -> Array:
-    axis = rows[:, _AXIS]
+    axis = rows[:, AXIS]
     if frame == "orbit":
-        up, normal = _unit(rows[:, _POSITION]), _unit(np.cross(rows[:, _POSITION], rows[:, _VELOCITY]))
+        up, normal = unit_vectors(rows[:, POSITION]), unit_vectors(np.cross(rows[:, POSITION], rows[:, VELOCITY]))
         axis = np.einsum("bij,ij->ib", np.stack((up, np.cross(normal, up), normal)), axis)
     sine, cosine = np.linalg.norm(np.cross(axis[:-1], axis[1:]), axis=1), np.vecdot(axis[:-1], axis[1:])
     return _rate_deg_h(np.arctan2(sine, cosine), rows)
 
 
 def body_rate_deg_h(rows: Array) -> Array:
-    attitude = _unit(rows[:, _ATTITUDE])
+    attitude = unit_vectors(rows[:, ATTITUDE])
     return _rate_deg_h(2 * np.arccos(np.minimum(np.abs(np.vecdot(attitude[:-1], attitude[1:])), 1.0)), rows)
 
 
 def tilt_deg(rows: Array, sun_km: Array) -> Array:
     """Of the panels' hinge, body z, out of the plane that faces the Sun."""
-    scalar, vector = rows[:, _ATTITUDE][:, :1], rows[:, _ATTITUDE][:, 1:]
+    scalar, vector = rows[:, ATTITUDE][:, :1], rows[:, ATTITUDE][:, 1:]
     lever = 2 * np.cross(vector, (0.0, 0.0, 1.0))
     hinge = scalar * lever + np.cross(vector, lever) + (0.0, 0.0, 1.0)
-    tilt: Array = np.arcsin(np.minimum(np.abs(np.vecdot(hinge, _unit(sun_km - rows[:, _POSITION]))), 1.0))
+    tilt: Array = np.arcsin(np.minimum(np.abs(np.vecdot(hinge, unit_vectors(sun_km - rows[:, POSITION]))), 1.0))
     return np.degrees(tilt)
 
 
 def umbra_km(path: Array, sun_km: Array) -> Array:
     """How deep each point is in the umbra; negative outside it."""
-    behind = -np.einsum("ijk,ik->ij", path, _unit(sun_km))
+    behind = -np.einsum("ijk,ik->ij", path, unit_vectors(sun_km))
     off_axis = np.sqrt(np.maximum(np.einsum("ijk,ijk->ij", path, path) - behind**2, 0.0))
     depth = EARTH_RADIUS_KM - behind * (SUN_RADIUS_KM - EARTH_RADIUS_KM) / AU_KM - off_axis
     return np.where(behind > 0, depth - _EDGE_KM - 1e-4 * behind, -np.inf)
@@ -70,7 +67,7 @@ def umbra_km(path: Array, sun_km: Array) -> Array:
 def sun_at(scenario: Scenario, t_s: Array) -> Array:
     """In km, in the run's frame."""
     if (fixed := scenario.environment.sun_direction) is not None:
-        return np.tile(AU_KM * _unit(np.array(fixed)), (len(t_s), 1))
+        return np.tile(AU_KM * unit_vectors(np.array(fixed)), (len(t_s), 1))
     start, days = tt_days(scenario.epoch), np.arange(t_s[0] // DAY_S, t_s[-1] // DAY_S + 2)
     earth, _, _ = erfa.ufunc.epv00(J2000_JD, start + days)
     nodes = erfa.rxp(erfa.pnm06a(J2000_JD, start), -AU_KM * earth["p"])
@@ -78,10 +75,10 @@ def sun_at(scenario: Scenario, t_s: Array) -> Array:
 
 
 def _rate_deg_h(angle_rad: Array, rows: Array) -> Array:
-    gap_s = np.diff(rows[:, 0])
+    gap_s = np.diff(rows[:, TIME])
     return np.degrees(angle_rad) * HOUR_S / np.where(gap_s > _SHORTEST_GAP_S, gap_s, np.inf)
 
 
-def _unit(vectors: Array) -> Array:
+def unit_vectors(vectors: Array) -> Array:
     unit: Array = vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
     return unit

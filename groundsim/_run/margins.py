@@ -5,16 +5,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from groundsim._run.columns import FIRST_WHEEL, MASS, THRUST, TIME, Array
 from groundsim._run.gauges import body_rate_deg_h, path_km, ring_distance_km, slew_deg_h, sun_at, tilt_deg, umbra_km
 from groundsim._run.summary import Pointing
 from groundsim._scenario.schema import Scenario, given
 from groundsim._truth.constants import DAY_S, EARTH_RADIUS_KM
 
-Array = NDArray[np.float64]
-
-_TIME, _MASS, _THRUST, _WHEELS = 0, 7, 8, 16
 _BATCH_ROWS = 2000
 _START_SAG_KM = 25.0  # J2 alone moves an osculating perigee by up to 20 km
 
@@ -118,8 +115,8 @@ class Margins:
 
     def _measures(self, rows: Array) -> Iterator[tuple[str, Array, Array]]:
         """Each limited quantity, with its times."""
-        limits, t_s, path = self._limits, rows[:, _TIME], path_km(rows)
-        yield "mass_kg", t_s, rows[:, _MASS]
+        limits, t_s, path = self._limits, rows[:, TIME], path_km(rows)
+        yield "mass_kg", t_s, rows[:, MASS]
         yield "altitude_km", t_s, np.sqrt(np.einsum("ijk,ijk->ij", path, path).min(axis=1)) - EARTH_RADIUS_KM
         if "slew_deg_h" in limits:
             yield "slew_deg_h", t_s, slew_deg_h(rows, self._scenario.limits.slew_frame)
@@ -127,11 +124,11 @@ class Margins:
             yield "ring_km", *self._before_approach(t_s[1:], ring_distance_km(path))
         if "shadow_firing_s" in limits:
             dark = (umbra_km(path, sun_at(self._scenario, (t_s[1:] + t_s[:-1]) / 2)) > 0).mean(axis=1)
-            total_s = self._shadow_s + np.cumsum(dark * np.diff(t_s) * (rows[:-1, _THRUST] > 0))
+            total_s = self._shadow_s + np.cumsum(dark * np.diff(t_s) * (rows[:-1, THRUST] > 0))
             self._shadow_s = float(total_s[-1])
             yield "shadow_firing_s", t_s, total_s
         if self._scenario.attitude:
-            yield "wheel_rpm", t_s, np.abs(rows[:, _WHEELS:]).max(axis=1)
+            yield "wheel_rpm", t_s, np.abs(rows[:, FIRST_WHEEL:]).max(axis=1)
             yield "panel_deg", t_s, tilt_deg(rows, sun_at(self._scenario, t_s))
         if "body_rate_deg_h" in limits:
             yield "body_rate_deg_h", t_s, body_rate_deg_h(rows)

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flightsw._operations.contacts import Contact, contacts
 from flightsw._operations.screening import CloseApproach, close_approaches
 from flightsw._operations.track import Track
 from flightsw.messages import Setup
+from groundsim._run.columns import POSITION, TIME, VELOCITY, Array
 
 _STRETCH_ROWS = 3000
 
@@ -19,11 +19,11 @@ class Survey:
         self, setup: Setup, on_contact: Callable[[Contact], None], on_approach: Callable[[CloseApproach], None]
     ) -> None:
         self._setup, self._on_contact, self._on_approach = setup, on_contact, on_approach
-        self._rows: list[NDArray[np.float64]] = []
+        self._rows: list[Array] = []
         self._count = 0
         self._under_way: list[Contact] = []
 
-    def add_rows(self, rows: NDArray[np.float64]) -> None:
+    def add_rows(self, rows: Array) -> None:
         self._rows.append(rows)
         self._count += len(rows)
         if self._count >= _STRETCH_ROWS:
@@ -39,13 +39,13 @@ class Survey:
             return
         rows = np.concatenate(self._rows)
         self._rows, self._count = [rows[-1:]], 1
-        for arc in np.split(rows, 1 + np.flatnonzero(np.diff(rows[:, 0]) == 0.0)):  # at each chemical burn
+        for arc in np.split(rows, 1 + np.flatnonzero(np.diff(rows[:, TIME]) == 0.0)):  # at each chemical burn
             if len(arc) > 1:
                 self._survey_arc(arc)
 
-    def _survey_arc(self, rows: NDArray[np.float64]) -> None:
+    def _survey_arc(self, rows: Array) -> None:
         setup, operations = self._setup, self._setup.operations
-        track = Track(rows[:, 0], rows[:, 1:4], rows[:, 4:7])
+        track = Track(rows[:, TIME], rows[:, POSITION], rows[:, VELOCITY])
         begun_s = {contact.station: contact.start_s for contact in self._under_way}
         found = [
             each._replace(start_s=begun_s.get(each.station, each.start_s)) if each.start_s == track.t_s[0] else each

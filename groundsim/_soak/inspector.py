@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 
 from flightsw.messages import Command, OrderKind, Receipt, Status, Tick, Vector
 from groundsim._mission.arrival import misses
+from groundsim._run.columns import MASS, THRUST, TIME, VELOCITY, Array
 from groundsim._scenario.schema import Scenario, Target, given
 from groundsim._soak.progress import Books
 from groundsim._truth.clock import greenwich_deg
 from groundsim._truth.constants import EARTH_RATE_RAD_S, G0_M_S2
 from groundsim._truth.kepler import circle_deg, to_elements
-
-Array = NDArray[np.float64]
 
 CHECKS = {
     "arrival": "The true orbit was inside the tolerance at every arrival",
@@ -28,7 +27,6 @@ CHECKS = {
     "restarts": "No process was replaced but by an injected fault",
 }
 
-_TIME, _VELOCITY, _MASS, _THRUST = 0, slice(4, 7), 7, 8
 _SAME_S = 0.01
 _MASS_ROUNDING = 1e-6  # of the mass at the epoch
 _MASS_ERROR = 0.02  # likewise, of the estimate
@@ -71,7 +69,7 @@ class Inspector:
         """The truth's rows since the last call, both ends included, and the engine from each to the next."""
         self._burn(rows, engines)
         changes = self._books.changes
-        while changes and changes[0][0] <= rows[-1, _TIME] + _SAME_S:
+        while changes and changes[0][0] <= rows[-1, TIME] + _SAME_S:
             t_s, change = changes.pop(0)
             yield from self._idle_engine(rows, t_s)
             if change == "arrived" and (missed := misses(self._state(rows, t_s), target)):
@@ -131,20 +129,20 @@ class Inspector:
 
     def _idle_engine(self, rows: Array, until_s: float) -> Iterator[tuple[str, str]]:
         for cause, since_s in self._books.idle.items():
-            spans_s = np.diff(np.clip(rows[:, _TIME], since_s, max(until_s, since_s)))
-            if (fired_s := float(spans_s @ (rows[:-1, _THRUST] > 0.0))) > _SAME_S:
+            spans_s = np.diff(np.clip(rows[:, TIME], since_s, max(until_s, since_s)))
+            if (fired_s := float(spans_s @ (rows[:-1, THRUST] > 0.0))) > _SAME_S:
                 yield "idle engine", f"it fired for {fired_s:.1f} s while {cause}"
 
     def _burn(self, rows: Array, engines: NDArray[np.int64]) -> None:
         """A chemical burn is a change of velocity between two rows of one time, paid for by the rocket equation."""
-        spans_s = np.diff(rows[:, _TIME])
-        self._books.mass_kg -= float(spans_s @ (rows[:-1, _THRUST] / self._exhausts_m_s[engines]))
+        spans_s = np.diff(rows[:, TIME])
+        self._books.mass_kg -= float(spans_s @ (rows[:-1, THRUST] / self._exhausts_m_s[engines]))
         if chemical := self._scenario.chemical:
-            jumps_m_s = 1e3 * np.linalg.norm(np.diff(rows[:, _VELOCITY], axis=0), axis=1) * (spans_s == 0.0)
-            self._books.mass_kg += float(rows[:-1, _MASS] @ np.expm1(-jumps_m_s / (chemical.isp_s * G0_M_S2)))
+            jumps_m_s = 1e3 * np.linalg.norm(np.diff(rows[:, VELOCITY], axis=0), axis=1) * (spans_s == 0.0)
+            self._books.mass_kg += float(rows[:-1, MASS] @ np.expm1(-jumps_m_s / (chemical.isp_s * G0_M_S2)))
 
     def _state(self, rows: Array, t_s: float) -> dict[str, float]:
         """At the row nearest that time; of two at one time, the later."""
-        row_s, x, y, z, vx, vy, vz = rows[::-1][np.argmin(np.abs(rows[::-1, _TIME] - t_s)), :7].tolist()
+        row_s, x, y, z, vx, vy, vz = rows[::-1][np.argmin(np.abs(rows[::-1, TIME] - t_s)), :7].tolist()
         longitude_deg = circle_deg(math.atan2(y, x) - self._greenwich_rad - EARTH_RATE_RAD_S * row_s)
         return to_elements((x, y, z), (vx, vy, vz))._asdict() | {"longitude_deg": longitude_deg}

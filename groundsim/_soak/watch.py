@@ -9,10 +9,11 @@ from flightsw.messages import Command, Message, Tick
 from groundsim._faults.drawing import RESTARTING
 from groundsim._mission.mission import Mission
 from groundsim._realtime.mission import PacedMission
+from groundsim._run.columns import Array
 from groundsim._run.margins import LIMITS, Margins
 from groundsim._scenario.schema import Scenario
 from groundsim._soak.folder import SoakFolder
-from groundsim._soak.inspector import Array, Inspector, Sent
+from groundsim._soak.inspector import Inspector, Sent
 from groundsim._soak.progress import Progress
 from groundsim._soak.tables import ViolationRow
 from groundsim._truth.constants import DAY_S

@@ -9,7 +9,8 @@ from groundsim._report.colours import GREY, INK, ORANGE, PURPLE, RED
 from groundsim._report.flight.flown import Flown
 from groundsim._report.flight.spiral import COAST, SHADOW, THRUST
 from groundsim._report.page import Row, Section, Table, number
-from groundsim._report.thinning import Array, Curve, with_gaps
+from groundsim._report.thinning import Curve, with_gaps
+from groundsim._run.columns import Array
 from groundsim._scenario.schema import GEO_KM
 from groundsim._truth.constants import DAY_S, EARTH_RADIUS_KM
 

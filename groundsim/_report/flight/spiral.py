@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from groundsim._report.thinning import Array
+from groundsim._run.columns import Array
 from groundsim._truth.constants import DAY_S
 
 STATES = THRUST, COAST, SHADOW = range(3)
