@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from groundsim._mission.arrival import miss_of
 from groundsim._report.flight.flown import Flown
 from groundsim._report.limits import COLUMNS, limit_row
 from groundsim._report.page import Row, Section, Table, Tone, Verdict, counted, number, sentence
@@ -16,7 +17,6 @@ _ELEMENTS = {  # title, unit and format
     "argp_deg": ("Argument of perigee", "deg", ".3f"),
     "longitude_deg": ("East longitude", "deg", ".3f"),
 }
-_WRAPPING = ("raan_deg", "argp_deg", "longitude_deg")
 
 
 def verdict(flight: Flown) -> Verdict:
@@ -54,7 +54,7 @@ def _box_rows(flight: Flown) -> Iterator[Row]:
     for name, wanted in summary.target.elements().items():
         title, unit, form = _ELEMENTS[name]
         final, allowed = getattr(summary.final, name), getattr(summary.target.tolerance, name)
-        miss = (final - wanted + 180.0) % 360.0 - 180.0 if name in _WRAPPING else final - wanted
+        miss = miss_of(name, final, wanted)
         figures = [number(each, form, unit) for each in (wanted, final, miss, allowed, allowed - abs(miss))]
         if abs(miss) <= allowed:
             yield Row((title, *figures, "inside"), "good")
