@@ -5,13 +5,11 @@ are repeated through the command line and audited.
 """
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
-from flightsw._executive.app import FlightApp
-from flightsw._executive.worker import InlinePlanner
-from flightsw.messages import Command, Setup, Tick
 from groundsim._errors import BadInput
+from groundsim._mission.in_process import InProcessPilot
+from groundsim._mission.log import NoLog
 from groundsim._mission.mission import Mission
 from groundsim._run.summary import Summary
 from groundsim._scenario.loading import load_scenario
@@ -127,34 +125,8 @@ def switching_cases() -> Iterator[Case]:
             yield from (Case(start, law, False, days, None, switch_km) for law in _TYPES)
 
 
-class _Onboard:
-    """The flight app as the mission's pilot, with no link between them."""
-
-    def open(self, setup: Setup) -> None:
-        self._app = FlightApp(setup, InlinePlanner())
-
-    def command(self, tick: Tick) -> Command:
-        return self._app.step(tick)
-
-    def check(self) -> None:
-        """There is no process to lose."""
-
-    def close(self, *_: object) -> None:
-        """Nor one to end."""
-
-
-class _Unrecorded:
-    def _discard(self, *_: object) -> None:
-        """Only the summary is wanted, and the mission keeps that."""
-
-    add_rows = add_event = add_replan = finish = _discard
-
-    def keep(self, content: bytes, name: str) -> Path:
-        raise NotImplementedError("only a console sends files to keep, and these flights have none")
-
-
 def fly(case: Case) -> Summary:
-    mission = Mission(load_scenario(_TWO_BODY, case.overrides()), _Onboard(), _Unrecorded())
+    mission = Mission(load_scenario(_TWO_BODY, case.overrides()), InProcessPilot(), NoLog())
     while mission.summary is None:
         mission.step()
     return mission.summary

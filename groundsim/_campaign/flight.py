@@ -3,25 +3,23 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from flightsw._executive.app import FlightApp
-from flightsw._executive.worker import InlinePlanner
-from flightsw.messages import Command, Event, Message, Outcome, Replan, Setup, Stop, Tick
+from flightsw.messages import Command, Message, Replan, Stop
 from groundsim._campaign.meter import Meter
 from groundsim._campaign.row import Row, row_of
 from groundsim._campaign.warming import Warming
 from groundsim._errors import BadInput, Interrupted
 from groundsim._link.client import FlightLink
 from groundsim._link.launcher import launched_link
+from groundsim._mission.in_process import InProcessPilot
+from groundsim._mission.log import NoLog
 from groundsim._mission.mission import Mission
 from groundsim._plan.nominal import nominal
 from groundsim._run.margins import Margins
-from groundsim._run.summary import Summary
 from groundsim._scenario.attachments import user_laws
 from groundsim._scenario.schema import Scenario
 
@@ -63,7 +61,7 @@ def plan_days(case: Scenario, is_abandoned: Callable[[], bool]) -> float | None:
     """The flight time that `groundsim plan` gives, from this process alone. None if that plan does not arrive."""
     with suppress(BadInput):
         planned = nominal(case)
-        mission = Mission(planned, _GroundPilot(), _Notes(planned))
+        mission = Mission(planned, InProcessPilot(), NoLog())
         while mission.summary is None:
             if is_abandoned():
                 raise Interrupted("the campaign has ended")
@@ -73,8 +71,8 @@ def plan_days(case: Scenario, is_abandoned: Callable[[], bool]) -> float | None:
     return None
 
 
-class _Notes:
-    """A mission's log that writes no file."""
+class _Notes(NoLog):
+    """What a row needs. Flying the seed again gives the rest."""
 
     def __init__(self, case: Scenario) -> None:
         self.margins = Margins(case)
@@ -85,15 +83,6 @@ class _Notes:
 
     def add_replan(self, replan: Replan) -> None:
         self.replans.append(replan.accepted)
-
-    def add_event(self, event: Event) -> None:
-        """Flying the seed again gives them."""
-
-    def keep(self, content: bytes, name: str) -> Path:
-        raise BadInput("a campaign's flight takes no uplink from a console.")
-
-    def finish(self, summary: Summary, flown: Scenario) -> None:
-        """The mission holds the summary."""
 
 
 class _Tap:
@@ -106,23 +95,6 @@ class _Tap:
             self._meter.read_processes()
         else:
             self.answered = isinstance(message, Command)
-
-
-class _GroundPilot:
-    def open(self, setup: Setup) -> None:
-        try:
-            self._app = FlightApp(setup, InlinePlanner())
-        except ValueError as refusal:
-            raise BadInput(str(refusal)) from None
-
-    def command(self, tick: Tick) -> Command:
-        return self._app.step(tick)
-
-    def check(self) -> None:
-        """There is no link to lose."""
-
-    def close(self, outcome: Outcome, reason: str) -> None:
-        """There is no process to end."""
 
 
 @contextmanager

@@ -3,15 +3,13 @@
 import math
 from collections.abc import Iterable
 from operator import attrgetter
-from pathlib import Path
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 from msgspec import UNSET
 from msgspec.structs import replace
-from numpy.typing import NDArray
 
-from flightsw.messages import Actuate, Command, Event, Outcome, Profile, Replan, Sense, Setup, Severity, Status, Tick
+from flightsw.messages import Command, Event, Outcome, Profile, Severity, Status, Tick
 from groundsim._errors import BadInput, Interrupted, LinkFailure
 from groundsim._faults.bench import Bench
 from groundsim._faults.clock import on_flight_clock, on_true_clock
@@ -20,6 +18,8 @@ from groundsim._mission.arrival import misses
 from groundsim._mission.briefing import flight_setup
 from groundsim._mission.desk import Desk, Staffed
 from groundsim._mission.feed import Feed
+from groundsim._mission.log import Log
+from groundsim._mission.pilot import AttitudePilot, Pilot
 from groundsim._mission.script import Script
 from groundsim._mission.uplink import Uplink
 from groundsim._mission.vehicle import AttitudeLink, Vehicle
@@ -32,35 +32,6 @@ _SEVERITY: dict[Outcome, Severity] = {"arrived": "info", "stopped": "info", "fai
 _MOST_EXCHANGES = 1000  # in one tick
 
 Verdict = tuple[Outcome, str]
-
-
-class Pilot(Protocol):
-    """Whoever commands the spacecraft, such as a flight app over the link.
-
-    `open` raises BadInput to refuse the flight. All but `close` may raise LinkFailure or Interrupted.
-    """
-
-    def open(self, setup: Setup) -> None: ...
-    def command(self, tick: Tick) -> Command: ...
-    def check(self) -> None: ...
-    def close(self, outcome: Outcome, reason: str) -> None: ...
-
-
-@runtime_checkable
-class AttitudePilot(Protocol):
-    """A pilot that runs the attitude controller too. None asks for the course."""
-
-    def actuation(self, sense: Sense) -> Actuate | None: ...
-
-
-class Log(Protocol):
-    """Where a flight is written down, such as a run folder."""
-
-    def add_rows(self, rows: NDArray[np.float64]) -> None: ...
-    def add_event(self, event: Event) -> None: ...
-    def add_replan(self, replan: Replan) -> None: ...
-    def keep(self, content: bytes, name: str) -> Path: ...
-    def finish(self, summary: Summary, flown: Scenario) -> None: ...
 
 
 class Mission:

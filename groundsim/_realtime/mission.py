@@ -18,7 +18,8 @@ from groundsim._faults.clock import on_flight_clock, on_true_clock
 from groundsim._link.client import FlightLink
 from groundsim._link.pending import Pending
 from groundsim._mission.arrival import misses
-from groundsim._mission.mission import Log, Mission, Verdict
+from groundsim._mission.log import Log
+from groundsim._mission.mission import Mission, Verdict
 from groundsim._mission.vehicle import AttitudeLink
 from groundsim._realtime.pace import Pace
 from groundsim._realtime.standby import Standby, between, flown_further

@@ -1,22 +1,17 @@
 """The simulator's mission, with its faults and commands, flown against a flight app in this process."""
 
 from collections.abc import Mapping
-from pathlib import Path
-
-import numpy as np
-from numpy.typing import NDArray
 
 from flightsw._executive.app import FlightApp
 from flightsw._executive.worker import InlinePlanner, Solver
 from flightsw.laws import Law
 from flightsw.messages import Command, Event, Outcome, Replan, Setup, Tick
+from groundsim._mission.log import NoLog
 from groundsim._mission.mission import Mission
-from groundsim._run.summary import Summary
 from groundsim._scenario.loading import load_scenario
-from groundsim._scenario.schema import Scenario
 
 
-class Loop:
+class Loop(NoLog):
     """Flies the default mission, with some overrides, to its end. It is the mission's pilot and its log."""
 
     def __init__(self, *overrides: str, solver: Solver | None = None, laws: Mapping[str, Law] | None = None) -> None:
@@ -51,15 +46,6 @@ class Loop:
 
     def close(self, outcome: Outcome, reason: str) -> None:
         """Nor one to close."""
-
-    def add_rows(self, rows: NDArray[np.float64]) -> None:
-        """The trajectory is not kept."""
-
-    def keep(self, content: bytes, name: str) -> Path:
-        raise AssertionError("only a console sends files")
-
-    def finish(self, summary: Summary, flown: Scenario) -> None:
-        """The mission keeps the summary."""
 
 
 def faults(*tables: str) -> str:

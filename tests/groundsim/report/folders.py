@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from flightsw._executive.app import FlightApp
-from flightsw._executive.worker import InlinePlanner
 from flightsw._link.wire import encode
+from groundsim._mission.in_process import InProcessPilot
 from groundsim._mission.mission import Mission
 from groundsim._run.files import csv_line
 from groundsim._run.folder import RunFolder
@@ -18,24 +17,15 @@ MU_KM3_S2 = 398600.4418
 MARKUP = '</script><img src="x" id="injected"><a href="x">link</a>{{ 7 * 7 }}&lt;'
 
 
-class _Pilot:
+class _Pilot(InProcessPilot):
     def __init__(self, folder):
         self._folder = folder
 
-    def open(self, setup):
-        self._app = FlightApp(setup, InlinePlanner())
-
     def command(self, tick):
-        command = self._app.step(tick)
+        command = super().command(tick)
         for message in (tick, command):
             self._folder.recording.add(message, encode(message))
         return command
-
-    def check(self):
-        """There is no link to fail."""
-
-    def close(self, outcome, reason):
-        """Nor one to close."""
 
 
 def flown(path: Path, *overrides: str, stop_at_once: bool = False) -> Path:
