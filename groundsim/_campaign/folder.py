@@ -11,8 +11,8 @@ from groundsim._campaign.journal import FORMAT, Journal
 from groundsim._campaign.parcel import SCENARIO
 from groundsim._campaign.row import Cost, columns_of
 from groundsim._campaign.statistics import CONFIDENCE, Tally, lower_bound
-from groundsim._junit import Check, write_junit
 from groundsim._run.files import csv_line, json_text, write_whole
+from groundsim._run.junit import Check, write_junit
 from groundsim._run.margins import limits_of
 from groundsim._scenario.schema import Scenario
 

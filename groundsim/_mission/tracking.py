@@ -2,9 +2,9 @@
 
 from flightsw.messages import Fix, Vector
 from groundsim._faults.timeline import Timeline
+from groundsim._mission.sensors import GnssReceiver, OrbitDetermination, displaced
 from groundsim._mission.timetable import Timetable
 from groundsim._scenario.schema import Scenario
-from groundsim._sensors import GnssReceiver, OrbitDetermination, displaced
 
 
 class Tracking:

@@ -6,8 +6,8 @@ from typing import Literal
 import msgspec
 from msgspec import Struct, field
 
-from groundsim._junit import Check, write_junit
 from groundsim._run.files import json_text
+from groundsim._run.junit import Check, write_junit
 from groundsim._run.margins import LIMITS, limits_of
 from groundsim._run.summary import FORMAT, Timing
 from groundsim._scenario.schema import Scenario

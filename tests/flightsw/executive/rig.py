@@ -16,9 +16,9 @@ from flightsw._planner.contract import Answer, Plan, Request
 from flightsw.messages import Command, Event, Replan, Tick
 from groundsim._mission.briefing import flight_setup, true_conditions
 from groundsim._mission.outset import Outset
+from groundsim._mission.sensors import OrbitDetermination
 from groundsim._scenario.loading import load_scenario
 from groundsim._scenario.schema import Scenario
-from groundsim._sensors import OrbitDetermination
 from groundsim._truth.kepler import to_elements
 from groundsim._truth.world import Truth
 

@@ -18,8 +18,8 @@ from flightsw._orbit.power import fly_schedule, state_at
 from flightsw._orbit.propagator import Schedule
 from flightsw._orbit.schedules import to_profile
 from groundsim._mission.briefing import flight_setup
+from groundsim._mission.sensors import OrbitDetermination
 from groundsim._scenario.loading import load_scenario
-from groundsim._sensors import OrbitDetermination
 from tests.flightsw.executive.rig import initial_truth
 
 EXACT = ["errors.od_position_m=0", "errors.od_velocity_m_s=0", "errors.pointing_deg=0"]

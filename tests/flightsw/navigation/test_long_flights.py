@@ -11,8 +11,8 @@ from flightsw._orbit.power import fly_schedule, state_at
 from flightsw._orbit.propagator import Schedule
 from flightsw._orbit.schedules import to_profile, window
 from groundsim._mission.briefing import flight_setup
+from groundsim._mission.sensors import OrbitDetermination
 from groundsim._scenario.loading import load_scenario
-from groundsim._sensors import OrbitDetermination
 from tests.flightsw.executive.rig import initial_truth
 
 

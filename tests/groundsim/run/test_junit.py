@@ -2,7 +2,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from junitparser import JUnitXml
 
-from groundsim._junit import Check, write_junit
+from groundsim._run.junit import Check, write_junit
 
 ANY_TEXT = st.text(st.characters(exclude_categories=()), min_size=1)
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from groundsim._sensors import GnssReceiver, OrbitDetermination
+from groundsim._mission.sensors import GnssReceiver, OrbitDetermination
 
 STATE = (42164.0, 0.0, 0.0), (0.0, 3.07, 0.0)
 
