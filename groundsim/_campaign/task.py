@@ -10,8 +10,8 @@ from distributed import Status, Worker, get_worker
 from msgspec.structs import replace
 
 from groundsim._campaign.parcel import Parcel
-from groundsim._campaign.release import source_digest
 from groundsim._campaign.row import Cost, Result, Row, unflown_row, with_plan
+from groundsim._cluster.release import source_digest
 from groundsim._errors import BadInput
 from groundsim._scenario.loading import load_scenario
 from groundsim._scenario.schema import Scenario

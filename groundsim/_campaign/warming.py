@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Self
 
 from flightsw._kernels import cache_root
-from groundsim._campaign.release import source_digest
+from groundsim._cluster.release import source_digest
 from groundsim._errors import Interrupted
 from groundsim._scenario.schema import Scenario
 

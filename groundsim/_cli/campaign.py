@@ -9,18 +9,18 @@ from pathlib import Path
 
 from distributed import Client
 
-from groundsim._campaign.cluster import cores, local_client, remote_client
-from groundsim._campaign.dispatch import Dispatcher
 from groundsim._campaign.folder import RESULT_FILES, Verdict, write_results
 from groundsim._campaign.journal import JOURNAL, Journal
 from groundsim._campaign.parcel import Parcel
-from groundsim._campaign.release import source_digest
 from groundsim._campaign.task import Order, fly_seed
 from groundsim._cli.cluster import Machines
 from groundsim._cli.display import Display
 from groundsim._cli.plots import add_report
 from groundsim._cli.progress import progress
 from groundsim._cli.signals import interruptible
+from groundsim._cluster.client import cores, local_client, remote_client
+from groundsim._cluster.dispatch import Dispatcher
+from groundsim._cluster.release import source_digest
 from groundsim._errors import BadInput, Interrupted, LinkFailure
 from groundsim._run.claim import claimed_folder
 from groundsim._run.margins import LIMITS

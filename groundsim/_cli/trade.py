@@ -58,8 +58,8 @@ def trade_scenario(
 def _executor(machines: Machines) -> Iterator[Executor]:
     """The kernels release the GIL, so on one machine threads do what a cluster would, and start at once."""
     if machines.scheduler is not None:
-        from groundsim._campaign.cluster import remote_client
-        from groundsim._campaign.dispatch import Dispatcher
+        from groundsim._cluster.client import remote_client
+        from groundsim._cluster.dispatch import Dispatcher
 
         with remote_client(machines.scheduler, machines.patience_s) as client:
             yield Dispatcher(client, machines.patience_s)

@@ -9,8 +9,8 @@ import pytest
 from distributed import LocalCluster, get_worker
 
 from groundsim._campaign import warming
-from groundsim._campaign.cluster import remote_client
-from groundsim._campaign.dispatch import Dispatcher
+from groundsim._cluster.client import remote_client
+from groundsim._cluster.dispatch import Dispatcher
 from groundsim._errors import BadInput, LinkFailure
 from groundsim._scenario.loading import load_scenario
 

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 
 from distributed import Client, Future
 
-from groundsim._campaign.cluster import threads_of
+from groundsim._cluster.client import threads_of
 from groundsim._errors import BadInput, LinkFailure
 
 _Answer = TypeVar("_Answer")

@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 import dask.config
 from distributed import Client, LocalCluster, Worker, WorkerPlugin
 
-from groundsim._campaign.release import source_digest
+from groundsim._cluster.release import source_digest
 from groundsim._errors import BadInput
 
 _LOOPBACK = "127.0.0.1"

@@ -1,0 +1,1 @@
+"""Run many jobs on a Dask cluster, for campaigns and trades alike."""
