@@ -18,9 +18,10 @@ from groundsim._attitude.loop import Stretch, actuate
 from groundsim._attitude.sensors import Sensors
 from groundsim._attitude.spacecraft import Spacecraft
 from groundsim._truth.clock import greenwich_deg, tt_days
+from groundsim._truth.conditions import Conditions
 from groundsim._truth.kepler import to_state
 from groundsim._truth.vectors import ZERO
-from groundsim._truth.world import Conditions, Truth
+from groundsim._truth.world import Truth
 from validation.truth import TWO_BODY
 
 _UP, _OUT = math.sqrt(1 / 3), math.sqrt(2 / 3)

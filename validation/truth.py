@@ -19,9 +19,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from flightsw.messages import Frame, Profile, Vector
 from groundsim._truth.clock import tt_days
+from groundsim._truth.conditions import Conditions
 from groundsim._truth.constants import DAY_S, EARTH_GM_KM3_S2, J2000_JD, SOLAR_FLUX_W_M2
 from groundsim._truth.kepler import to_elements, to_state
-from groundsim._truth.world import Conditions, Truth
+from groundsim._truth.world import Truth
 
 TWO_BODY = Conditions(
     epoch=datetime(2027, 3, 21, tzinfo=UTC),

@@ -19,13 +19,14 @@ from groundsim._attitude.peaks import Peaks, peaks_after
 from groundsim._attitude.sensors import Sensors
 from groundsim._faults.thrust import split
 from groundsim._truth.body import Spin, body_of, rotors_at_rest
+from groundsim._truth.knots import knots_of
 from groundsim._truth.pointing import great_circle
 from groundsim._truth.quaternions import attitude_of
 from groundsim._truth.rows import AXIS, TIME, vector_in
 from groundsim._truth.sky import sun_km
 from groundsim._truth.torques import Levers, survey
 from groundsim._truth.vectors import unit
-from groundsim._truth.world import Truth, body_columns, knots_of
+from groundsim._truth.world import Truth, body_columns
 
 _SURVEY_S = 10.0  # the surroundings are held for about this long
 _MOST_STEPS = 57_600  # flown at once, give or take, so that memory does not grow with a profile's length

@@ -12,7 +12,7 @@ from groundsim._scenario.attitude import platform_of
 from groundsim._scenario.defaults import jet_power_w
 from groundsim._scenario.schema import Scenario, given
 from groundsim._truth.clock import greenwich_deg, tt_days
-from groundsim._truth.world import Conditions
+from groundsim._truth.conditions import Conditions
 
 
 def flight_setup(scenario: Scenario) -> messages.Setup:

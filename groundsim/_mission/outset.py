@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from groundsim._scenario.schema import Orbit
 from groundsim._truth.clock import greenwich_deg
+from groundsim._truth.conditions import Conditions
 from groundsim._truth.kepler import circle_deg, to_state
-from groundsim._truth.world import Conditions
 
 
 def with_body_at_rest(row: NDArray[np.float64], wheels: int) -> NDArray[np.float64]:

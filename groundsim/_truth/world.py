@@ -1,17 +1,15 @@
 """The true spacecraft in its true surroundings, flown one commanded profile at a time."""
 
 import math
-from dataclasses import dataclass
-from datetime import datetime
-from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from flightsw.messages import Battery, Profile, Shadow, Vector
+from flightsw.messages import Battery, Profile, Vector
 from groundsim._truth.boundaries import CONICAL, CYLINDRICAL, NO_SHADOW, REENTRY_ALTITUDE_KM
-from groundsim._truth.clock import greenwich_deg, tt_days
+from groundsim._truth.clock import tt_days
+from groundsim._truth.conditions import Conditions, forces_of
 from groundsim._truth.constants import DAY_S, EARTH_RATE_RAD_S, G0_M_S2
 from groundsim._truth.engine import Engine, Stores
 from groundsim._truth.flight import (
@@ -28,16 +26,15 @@ from groundsim._truth.flight import (
     fly_knots,
     row_of,
 )
-from groundsim._truth.forces import Forces
 from groundsim._truth.integrator import Motion
 from groundsim._truth.kepler import circle_deg
+from groundsim._truth.knots import knots_of
 from groundsim._truth.pointing import draw_wander
 from groundsim._truth.sky import tabulate_sky
 from groundsim._truth.vectors import blend, unit
 
-__all__ = ["COLUMNS", "Conditions", "SavedTruth", "Truth", "body_columns", "knots_of"]
+__all__ = ["COLUMNS", "SavedTruth", "Truth", "body_columns"]
 
-_DEGREE_AND_ORDER = {"8x8": (8, 8), "j2": (2, 0), "point": (0, 0)}
 _SHADOWS = {"conical": CONICAL, "cylindrical": CYLINDRICAL, "none": NO_SHADOW}
 _ENDINGS = {
     FLYING: "",
@@ -47,31 +44,6 @@ _ENDINGS = {
 }
 _NO_BATTERY = Battery(usable_wh=0.0, engine_w=0.0, charge_w=0.0)
 _TABULATED_AHEAD_DAYS = 8
-
-
-@dataclass(frozen=True, kw_only=True)
-class Conditions:
-    """The forces that act and the spacecraft as it really is, errors included."""
-
-    epoch: datetime
-    seed: int
-    gravity: Literal["8x8", "j2", "point"]
-    sun_moon: bool
-    drag: bool
-    solar_pressure: bool
-    shadow: Shadow
-    sun_direction: Vector | None  # holds the Sun still, at 1 au
-    mass_kg: float
-    dry_mass_kg: float
-    area_m2: float
-    drag_coefficient: float
-    reflectivity: float  # 1 absorbs all light
-    thrust_n: float
-    isp_s: float
-    thrust_bias: float  # a fraction, at the same specific impulse
-    pointing_deg: float  # RMS angle between the commanded axis and the true one
-    battery: Battery | None
-    further_engines: tuple[tuple[float, float], ...] = ()  # the thrust_n and isp_s of each
 
 
 class SavedTruth(NamedTuple):
@@ -98,7 +70,7 @@ class Truth:
         self._engines = ((conditions.thrust_n, conditions.isp_s), *conditions.further_engines)
         self._selected = 0
         self._delta_v_km_s = 0.0
-        self._forces = _forces(conditions)
+        self._forces = forces_of(conditions)
         self._tabulate(0.0, 0.0)
         motion = Motion(0.0, _floats(position_km), _floats(velocity_km_s))
         stores = Stores(float(conditions.mass_kg), self._engine().capacity_wh)
@@ -239,33 +211,6 @@ class Truth:
 def body_columns(wheels: int) -> tuple[str, ...]:
     """Of the rows of a flight with a rigid body."""
     return (*COLUMNS, "qw", "qx", "qy", "qz", *(f"wheel_{number}_rpm" for number in range(1, wheels + 1)))
-
-
-def _forces(conditions: Conditions) -> Forces:
-    degree, order = _DEGREE_AND_ORDER[conditions.gravity]
-    return Forces(
-        degree=degree,
-        order=order,
-        greenwich_rad=math.radians(greenwich_deg(conditions.epoch)),
-        sun_moon=conditions.sun_moon,
-        drag_area_m2=float(conditions.area_m2 * conditions.drag_coefficient) if conditions.drag else 0.0,
-        pressure_area_m2=float(conditions.area_m2 * conditions.reflectivity) if conditions.solar_pressure else 0.0,
-    )
-
-
-def knots_of(profile: Profile, now_s: float) -> Knots:
-    """Kernels check no bounds, so a malformed profile is refused here."""
-    times, count = profile.t_s, len(profile.t_s)
-    if count == 0 or times[0] != now_s:
-        raise ValueError(f"a profile must start now, at {now_s} s")
-    if len(profile.axis) != count or len(profile.firing) < count - 1:
-        raise ValueError("a profile needs an axis at each knot, and a firing flag from each knot to the next")
-    if not all(earlier <= later < math.inf for earlier, later in pairwise(times)):
-        raise ValueError("a profile's times must be finite and in order")
-    if not all(0 < x * x + y * y + z * z < math.inf for x, y, z in profile.axis):
-        raise ValueError("a profile's axes must be finite and not zero")
-    axis, firing = np.array(profile.axis, float), np.array(profile.firing, bool)
-    return Knots(profile.frame == "orbit", np.array(times, float), axis, firing, np.ones(count))
 
 
 def _floats(vector: Vector) -> Vector:
