@@ -1,13 +1,11 @@
 """A whole transfer on the emulated Cortex-A72, beside the same one here. Its first deploy downloads."""
 
 import json
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-from validation.runs import audit, run
+from validation.runs import audit, completed, run
 from validation.suite import Table
 
 _SCENARIO = "gto-geo"
@@ -16,7 +14,7 @@ _SCENARIO = "gto-geo"
 def main() -> int:
     table = Table(f"{_SCENARIO} on an emulated Cortex-A72")
     started_s = time.perf_counter()
-    deployed = _hil("deploy")
+    deployed = completed("hil", "deploy", "--board=emulated")
     outcome = deployed.stderr.strip() if deployed.returncode else f"{time.perf_counter() - started_s:.0f} s"
     table.row("deploy and self-test", outcome, "passes", not deployed.returncode)
     if deployed.returncode:
@@ -24,7 +22,7 @@ def main() -> int:
     host = run("fly", _SCENARIO)
     with tempfile.TemporaryDirectory(prefix="upspiral-") as name:
         folder, started_s = Path(name), time.perf_counter()
-        flown = _hil("fly", _SCENARIO, f"--out={folder}")
+        flown = completed("hil", "fly", _SCENARIO, f"--out={folder}", "--board=emulated")
         seconds = time.perf_counter() - started_s
         if not (folder / "board/flightsw.log").is_file():
             table.row("flight", flown.stderr.strip(), "arrives", holds=False)
@@ -44,7 +42,3 @@ def main() -> int:
     table.row("kernels compiled in flight", "some" if compiled else "none", "none", not compiled)
     table.row("emulated CPU time, and wall time", f"{usage['cpu_s']:.0f} s, {seconds:.0f} s")
     return table.status
-
-
-def _hil(*arguments: str) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([sys.executable, "-m", "hil", *arguments, "--board=emulated"], capture_output=True, text=True)

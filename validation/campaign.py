@@ -3,10 +3,7 @@
 It takes about an hour of CPU. With $UPSPIRAL_CAMPAIGNS naming a folder, the campaigns stay there and resume.
 """
 
-import json
 import os
-import subprocess
-import sys
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,8 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from groundsim._campaign.statistics import lower_bound
-from groundsim._run.stored import read_table
-from validation.runs import run
+from validation.runs import completed, rows_in, run, summary_in
 from validation.suite import Table
 
 RUNS = {"campaign-gto": 95, "campaign-super-gto": 95, "campaign-meo": 95, "campaign-leo": 15}
@@ -46,10 +42,10 @@ def main() -> int:
 
 def _campaign(table: Table, name: str, runs: int, seed: int, folder: Path) -> list[dict[str, str]]:
     options = f"--runs={runs}", f"--seed={seed}", f"--out={folder}", "--compare-plan"
-    ended = subprocess.run([sys.executable, "-m", "groundsim", "campaign", name, *options], capture_output=True)
-    if ended.returncode not in (0, 1) or not (folder / "summary.json").is_file():
-        raise RuntimeError(ended.stderr.decode())
-    summary, rows = json.loads((folder / "summary.json").read_text()), list(read_table(folder / "runs.csv"))
+    ended = completed("groundsim", "campaign", name, *options)
+    if ended.returncode not in (0, 1):
+        raise RuntimeError(ended.stderr)
+    summary, rows = summary_in(folder, ended), rows_in(folder / "runs.csv")
     days = summary["percentiles"].get("flight_days", {"min": 0, "max": 0})
     measured = f"{summary['passed']} pass, {days['min']:.1f} to {days['max']:.1f} d, {summary['cpu_s_per_run']} s each"
     table.row(name, measured, f"all {runs}", summary["passed"] == runs)

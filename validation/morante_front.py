@@ -1,9 +1,6 @@
 """Morante et al.'s two Pareto fronts and Petropoulos's case B through `groundsim trade`, with points of each flown."""
 
-import csv
 import math
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +9,7 @@ from typing import NamedTuple
 
 from scipy.optimize import minimize_scalar
 
-from validation.runs import run
+from validation.runs import completed, rows_in, run
 from validation.suite import Table
 
 _OPTIMAL_KG = {75: 30.88, 100: 27.92, 150: 26.99}  # of the averaged problem, with J2 and shadow
@@ -105,23 +102,21 @@ def _hohmann_km_s() -> float:
 @contextmanager
 def _traded(scenario: str, *options: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="upspiral-") as name:
-        command = [sys.executable, "-m", "groundsim", "trade", scenario, f"--out={name}", *options]
-        ended = subprocess.run(command, capture_output=True, text=True)
+        ended = completed("groundsim", "trade", scenario, f"--out={name}", *options)
         if ended.returncode:
             raise RuntimeError(f"groundsim trade {scenario} failed:\n{ended.stderr}")
         yield Path(name)
 
 
 def _points(path: Path) -> list[Point]:
-    with path.open(newline="") as file:
-        return [
-            Point(
-                row["propulsion"],
-                float(row["flight_days"]),
-                float(row["propellant_kg"]),
-                float(row["power_fraction"]),
-                path.parent / row["scenario"],
-                float(row["chemical_km_s"]),
-            )
-            for row in csv.DictReader(file)
-        ]
+    return [
+        Point(
+            row["propulsion"],
+            float(row["flight_days"]),
+            float(row["propellant_kg"]),
+            float(row["power_fraction"]),
+            path.parent / row["scenario"],
+            float(row["chemical_km_s"]),
+        )
+        for row in rows_in(path)
+    ]

@@ -15,21 +15,12 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from flightsw._link.keys import make_keys
+from validation.runs import audit, completed, running
 from validation.suite import Table
 
-_AUDIT = Path(__file__).resolve().parents[2] / "shared" / "tools" / "audit.py"
 _ENDPOINT = "tcp://10.0.0.2:5750"
 _CUT_S = 5.0
 _FLIGHTS = {"Paced": ("--speed=50000", "--set=thrusters.thrust_n=0.75"), "Lockstep": ("--impair=delay=10ms",)}
-
-
-@contextmanager
-def _running(*command: str | Path, folder: Path | None = None) -> Iterator[subprocess.Popen[str]]:
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 def _inside(holder: subprocess.Popen[str]) -> list[str]:
@@ -41,7 +32,7 @@ def _namespaces() -> Iterator[tuple[list[str], list[str]]]:
     """How to run a command on the ground, and on board. Each lasts while a process of ours sleeps in it."""
     with ExitStack() as stack:
         hold = ("unshare", "--net", "sh", "-c", "echo held; exec sleep 86400")
-        ground, board = (stack.enter_context(_running(*hold)) for _ in range(2))
+        ground, board = (stack.enter_context(running(*hold, stdout=subprocess.PIPE)) for _ in range(2))
         if not all(each.stdout and each.stdout.readline() for each in (ground, board)):
             raise PermissionError("this user may not make network namespaces")
         _ip(_inside(ground), f"link add line type veth peer name line netns {board.pid}")
@@ -62,8 +53,8 @@ def _fly(folder: Path, options: tuple[str, ...]) -> tuple[str, bool]:
     fly = (*python, "groundsim", "fly", "--keys=keys", f"--connect={_ENDPOINT}", "--out=run", *options)
     with (
         _namespaces() as (ground, board),
-        _running(*board, *serve, folder=folder) as app,
-        _running(*ground, *fly, folder=folder) as simulator,
+        running(*board, *serve, cwd=folder, stdout=subprocess.PIPE) as app,
+        running(*ground, *fly, cwd=folder, stdout=subprocess.PIPE) as simulator,
     ):
         while simulator.poll() is None and not any(path.stat().st_size > 1e5 for path in run.glob("trajectory*")):
             time.sleep(0.05)
@@ -73,22 +64,13 @@ def _fly(folder: Path, options: tuple[str, ...]) -> tuple[str, bool]:
         said, status = simulator.communicate()[0], simulator.wait() or app.wait(60)
     summary = json.loads((run / "summary.json").read_text())
     reconnected = "reconnections" in said and " 0 reconnections" not in said
-    replays = subprocess.run([*python, "groundsim", "replay", run], capture_output=True, check=False).returncode == 0
-    audit = _audit(run)
+    replays = completed("groundsim", "replay", run).returncode == 0
+    audited = audit(run)
+    verdict = "absent" if audited is None else "failed" if audited["findings"] else "clean"
     timing = summary.get("timing")
     missed = f", {timing['missed_ticks']} of {timing['ticks']} missed" if timing else ""
-    measured = f"{summary['outcome']} on day {summary['flight_days']:.1f}{missed}; audit {audit}"
-    return measured, status == 0 and summary["outcome"] == "arrived" and reconnected and replays and audit != "failed"
-
-
-def _audit(run: Path) -> str:
-    if not _AUDIT.is_file():
-        return "absent"
-    return (
-        "failed"
-        if subprocess.run([sys.executable, _AUDIT, run], capture_output=True, check=False).returncode
-        else "clean"
-    )
+    measured = f"{summary['outcome']} on day {summary['flight_days']:.1f}{missed}; audit {verdict}"
+    return measured, status == 0 and summary["outcome"] == "arrived" and reconnected and replays and verdict != "failed"
 
 
 def main() -> int:

@@ -1,6 +1,5 @@
 """Kill the flight process at random moments, and compare the flight with one that nobody disturbed."""
 
-import csv
 import random
 import subprocess
 import sys
@@ -17,7 +16,7 @@ import psutil
 import zmq
 
 from flightsw._supervisor.supervisor import HEALTHY_TICKS
-from validation.runs import kept_run
+from validation.runs import kept_run, rows_in
 from validation.suite import Table
 
 KILLS = 100
@@ -40,8 +39,7 @@ _ORDERS = orders(range(1, 120, 2))
 
 
 def events_in(folder: Path, start: str) -> list[dict[str, str]]:
-    with (folder / "events.csv").open(newline="") as file:
-        return [event for event in csv.DictReader(file) if event["name"].startswith(start)]
+    return [event for event in rows_in(folder / "events.csv") if event["name"].startswith(start)]
 
 
 def fly_under_fire(folder: Path, overrides: Sequence[str], moments: Sequence[str], seed: int) -> Ordeal:

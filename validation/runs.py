@@ -53,16 +53,37 @@ def kept_run(command: str, scenario: str | Path, *overrides: str) -> Iterator[tu
     with tempfile.TemporaryDirectory(prefix="upspiral-") as name:
         folder, started_s = Path(name), time.perf_counter()
         arguments = [command, str(scenario), f"--out={folder}", *(f"--set={override}" for override in overrides)]
-        ended = subprocess.run([sys.executable, "-m", "groundsim", *arguments], capture_output=True, text=True)
+        ended = completed("groundsim", *arguments)
         seconds = time.perf_counter() - started_s
-        if not (folder / "summary.json").is_file():
-            raise RuntimeError(f"groundsim {' '.join(arguments)} wrote no run:\n{ended.stderr}")
-        summary, events = json.loads((folder / "summary.json").read_text()), _rows(folder / "events.csv")
-        planning_s = sum(float(row["cpu_s"]) for row in _rows(folder / "replans.csv"))
+        summary, events = summary_in(folder, ended), rows_in(folder / "events.csv")
+        planning_s = sum(float(row["cpu_s"]) for row in rows_in(folder / "replans.csv"))
         yield Run(summary, audit(folder), events, seconds, planning_s), folder
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
+def completed(program: str, *arguments: str | Path) -> subprocess.CompletedProcess[str]:
+    """One of the project's commands, with what it printed."""
+    return subprocess.run([sys.executable, "-m", program, *arguments], capture_output=True, text=True)
+
+
+@contextmanager
+def running(*command: str | Path, **options: Any) -> Iterator[subprocess.Popen[str]]:
+    """A process that does not outlive the block. `options` are those of `Popen`."""
+    with subprocess.Popen(command, text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def summary_in(folder: Path, ended: subprocess.CompletedProcess[str]) -> dict[str, Any]:
+    """The summary.json that a command was to write there."""
+    if not (folder / "summary.json").is_file():
+        raise RuntimeError(f"{' '.join(map(str, ended.args[2:]))} wrote no run:\n{ended.stderr}")
+    summary: dict[str, Any] = json.loads((folder / "summary.json").read_text())
+    return summary
+
+
+def rows_in(path: Path) -> list[dict[str, str]]:
     with path.open(newline="") as file:
         return list(csv.DictReader(file))
 

@@ -5,13 +5,14 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import psutil
 
+from validation.runs import running
 from validation.suite import Table
 
 RUNS = 6
@@ -65,16 +66,10 @@ def _cluster(stack: ExitStack, root: Path) -> tuple[str, list[psutil.Process]]:
     return address, [psutil.Process(worker.pid) for worker in workers]
 
 
-@contextmanager
-def _started(folder: Path, module: str, *arguments: str) -> Iterator[subprocess.Popen[bytes]]:
+def _started(folder: Path, module: str, *arguments: str) -> AbstractContextManager[subprocess.Popen[str]]:
     folder.mkdir(exist_ok=True)
     errors = subprocess.DEVNULL if module == "dask" else None
-    command = [sys.executable, "-m", module, *arguments]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=errors) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
+    return running(sys.executable, "-m", module, *arguments, cwd=folder, stdout=subprocess.DEVNULL, stderr=errors)
 
 
 def _finish(folder: Path, *arguments: str) -> None:

@@ -1,9 +1,6 @@
 """Soak the default mission for 30 years in one flight process, and see that the soak finds faults that are planted."""
 
-import csv
 import json
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
@@ -13,6 +10,7 @@ from typing import Any
 
 from groundsim._scenario.soak import YEAR_DAYS
 from groundsim._soak.processes import ROLES
+from validation.runs import completed, rows_in, summary_in
 from validation.suite import Table
 
 YEARS = 30
@@ -49,12 +47,7 @@ _SPIRALS = (
 
 
 def soak(folder: Path, *arguments: str) -> dict[str, Any]:
-    command = [sys.executable, "-m", "groundsim", "soak", f"--out={folder}", *arguments]
-    result = subprocess.run(command, capture_output=True, text=True)
-    if not (folder / "summary.json").is_file():
-        raise RuntimeError(result.stderr)
-    summary: dict[str, Any] = json.loads((folder / "summary.json").read_text())
-    return summary
+    return summary_in(folder, completed("groundsim", "soak", f"--out={folder}", *arguments))
 
 
 def planted(table: Table, scratch: Path) -> None:
@@ -71,8 +64,7 @@ def planted(table: Table, scratch: Path) -> None:
 def thirty_years(table: Table, folder: Path) -> None:
     """The figures are taken from samples.csv afresh, and judged more strictly than the soak judges them."""
     summary = json.loads((folder / "summary.json").read_text())
-    with (folder / "samples.csv").open(newline="") as file:
-        samples = [{name: float(cell) for name, cell in row.items() if cell} for row in csv.DictReader(file)]
+    samples = [{name: float(cell) for name, cell in row.items() if cell} for row in rows_in(folder / "samples.csv")]
     first = [each for each in samples if each["day"] <= YEAR_DAYS]
     whole = summary["outcome"] == "passed" and summary["years"] >= YEARS
     table.row("Verdict", f"{summary['outcome']} after {summary['years']:g} years", f"passed, {YEARS} years", whole)
