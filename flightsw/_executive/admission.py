@@ -11,7 +11,7 @@ from flightsw._executive.situation import PLANNER_LAW
 from flightsw._guidance.names import LAW_NAMES, target_refusal
 from flightsw._navigation.fixes import FURTHEST_KM
 from flightsw._orbit.constants import EARTH_KM
-from flightsw.messages import Chemical, Setup
+from flightsw.messages import Chemical, Setup, Target
 
 _POSITIVE = (
     "pacing.speed",
@@ -57,6 +57,17 @@ def admit(setup: Setup, user_laws: Collection[str] = ()) -> None:
 
 
 def _causes(setup: Setup, user_laws: Collection[str]) -> Iterator[str]:
+    yield from _number_causes(setup)
+    yield from _platform_causes(setup)
+    if (vehicle := setup.vehicle).dry_mass_kg > vehicle.mass_kg:
+        yield f"vehicle.dry_mass_kg ({vehicle.dry_mass_kg}) is above vehicle.mass_kg ({vehicle.mass_kg})"
+    yield from _target_causes(setup.target)
+    if setup.chemical:
+        yield from _chemical_causes(setup.chemical)
+    yield from _law_causes(setup, user_laws)
+
+
+def _number_causes(setup: Setup) -> Iterator[str]:
     for name, value in _numbers(setup):
         if not math.isfinite(value):
             yield f"{name} is {value}; it must be finite"
@@ -65,6 +76,8 @@ def _causes(setup: Setup, user_laws: Collection[str]) -> Iterator[str]:
         if name.startswith(_NOT_NEGATIVE) and value < 0.0:
             yield f"{name} is {value}; it must not be negative"
 
+
+def _platform_causes(setup: Setup) -> Iterator[str]:
     if setup.platform:
         from flightsw._attitude.admission import platform_refusal  # a flight with no body loads none of that package
 
@@ -73,9 +86,8 @@ def _causes(setup: Setup, user_laws: Collection[str]) -> Iterator[str]:
         if setup.chemical and (setup.chemical.burns or setup.chemical.finish == "chemical"):
             yield "chemical burns cannot be flown with a platform: nothing turns the body to aim them"
 
-    vehicle, target, guidance = setup.vehicle, setup.target, setup.guidance
-    if vehicle.dry_mass_kg > vehicle.mass_kg:
-        yield f"vehicle.dry_mass_kg ({vehicle.dry_mass_kg}) is above vehicle.mass_kg ({vehicle.mass_kg})"
+
+def _target_causes(target: Target) -> Iterator[str]:
     if all(value is None for name, value in asdict(target).items() if name != "tolerance"):
         yield "the target leaves every element free; name at least one"
     if (target.e or 0.0) >= 1.0:
@@ -87,9 +99,9 @@ def _causes(setup: Setup, user_laws: Collection[str]) -> Iterator[str]:
     if (target.a_km or 0.0) * (1.0 + (target.e or 0.0)) > FURTHEST_KM:
         yield f"the target's apogee is beyond {FURTHEST_KM:.0f} km, where Earth no longer holds it"
 
-    if setup.chemical:
-        yield from _chemical_causes(setup.chemical)
 
+def _law_causes(setup: Setup, user_laws: Collection[str]) -> Iterator[str]:
+    target, guidance = setup.target, setup.guidance
     laws = sorted({PLANNER_LAW, *LAW_NAMES, *user_laws})
     if guidance.law not in laws and ":" in guidance.law:
         yield f'the law "{guidance.law}" is not registered; start the flight app with --law {guidance.law}'

@@ -10,13 +10,14 @@ from flightsw._chemical.agenda import agenda_of
 from flightsw._executive.admission import admit
 from flightsw._executive.clock import SAME_MOMENT_S, Clock, Reading, by_onboard_clock, read
 from flightsw._executive.executive import Executive
+from flightsw._executive.journal import Journal
 from flightsw._executive.memory import Actuators, Memory
 from flightsw._executive.modes import Mode, Trigger
 from flightsw._executive.paced import Paced
 from flightsw._executive.prospects import expected, next_burn
 from flightsw._executive.quiet import quiet_s
 from flightsw._executive.reserve import schedule_of, take_back
-from flightsw._executive.situation import PLANNER_LAW
+from flightsw._executive.situation import PLANNER_LAW, Situation
 from flightsw._executive.snapshot import Snapshot, Snapshots, memory_in
 from flightsw._executive.status import status_of
 from flightsw._executive.worker import Planner
@@ -70,14 +71,8 @@ class FlightApp:
     def step(self, tick: Tick) -> Command:
         """Answer a tick. Raises ValueError, and changes nothing, if its times make no sense."""
         memory, executive, pacing = self._memory, self._executive, self._pacing
-        instead = schedule_of(tick.flown, memory) if tick.flown else None
-        clock = replace(memory.clock, reached_s=float(instead.t_s[-1])) if instead else memory.clock
-        reading, memory.clock = read(clock, tick), clock
-        journal, navigator = executive.new_journal(), executive.navigator
-        if tick.flown and instead:
-            take_back(instead, tick.flown.lapsed_s, navigator, journal)
-        if (length_s := reading.until_s - reading.t_s) > quiet_s(memory) + SAME_MOMENT_S:
-            memory.longest_tick_s = max(memory.longest_tick_s, length_s)
+        reading, journal = self._begin(tick)
+        navigator = executive.navigator
         restarts, memory.restarts = memory.restarts, []
         self._note_breaks(tick, reading, restarts)
         self._note_wheels(tick, reading.t_s)
@@ -91,12 +86,9 @@ class FlightApp:
             pacing.begin(reading.t_s)
         flown, last = executive.fly(reading.t_s, reading.until_s)
         memory.clock = Clock(tick.sequence, float(flown.t_s[-1]), reading.ahead_s, reading.verified)
-        if last and memory.estimate and memory.outcome is None:
-            navigator.choose_engine(journal)
-            if pacing:
-                pacing.plan_ahead(last, memory.estimate, reading.t_s)
-            elif executive.pilot.wants_plan(last, memory.estimate):
-                executive.pilot.ask(last.setup, memory.estimate)
+        if last:
+            self._look_ahead(last, reading.t_s, journal)
+
         return Command(
             sequence=tick.sequence,
             profile=to_profile(by_onboard_clock(flown, reading, tick)),
@@ -118,6 +110,29 @@ class FlightApp:
             reserve=pacing.forecast.reserve(memory, tick.reserve_s) if pacing and tick.reserve_s else None,
             planned=pacing.planned() if pacing else None,
         )
+
+    def _begin(self, tick: Tick) -> tuple[Reading, Journal]:
+        """Read the tick's times, and take in what was flown in place of the last command."""
+        memory, executive = self._memory, self._executive
+        instead = schedule_of(tick.flown, memory) if tick.flown else None
+        clock = replace(memory.clock, reached_s=float(instead.t_s[-1])) if instead else memory.clock
+        reading, memory.clock = read(clock, tick), clock
+        journal = executive.new_journal()
+        if tick.flown and instead:
+            take_back(instead, tick.flown.lapsed_s, executive.navigator, journal)
+        if (length_s := reading.until_s - reading.t_s) > quiet_s(memory) + SAME_MOMENT_S:
+            memory.longest_tick_s = max(memory.longest_tick_s, length_s)
+        return reading, journal
+
+    def _look_ahead(self, last: Situation, t_s: float, journal: Journal) -> None:
+        """After the tick that began at `t_s`: choose the next one's engine, and ask for any plan that is due."""
+        memory, executive = self._memory, self._executive
+        if memory.estimate and memory.outcome is None:
+            executive.navigator.choose_engine(journal)
+            if self._pacing:
+                self._pacing.plan_ahead(last, memory.estimate, t_s)
+            elif executive.pilot.wants_plan(last, memory.estimate):
+                executive.pilot.ask(last.setup, memory.estimate)
 
     def _note_breaks(self, tick: Tick, reading: Reading, restarts: list[Restart]) -> None:
         """Restarts, jumps of the clock and missed ticks."""
