@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import sys
+from collections.abc import Callable
 from types import ModuleType
 
 
@@ -22,10 +23,14 @@ class Table:
 def run_suite(package: ModuleType, names: list[str]) -> int:
     """The exit status: 1 if any target was missed, 2 for an unknown name."""
     found = [module.name for module in pkgutil.iter_modules(package.__path__) if not module.name.startswith("_")]
-    if unknown := sorted(set(names) - set(found)):
-        print(f"{package.__name__}: there is no {unknown[0]}. Choose from: {', '.join(found)}.", file=sys.stderr)
+
+    def main_of(name: str) -> Callable[[], int] | None:
+        return getattr(importlib.import_module(f"{package.__name__}.{name}"), "main", None) if name in found else None
+
+    if unknown := [name for name in names if not main_of(name)]:
+        choices = ", ".join(filter(main_of, found))
+        print(f"{package.__name__}: there is no {unknown[0]} to run. Choose from: {choices}.", file=sys.stderr)
         return 2
-    modules = (importlib.import_module(f"{package.__name__}.{name}") for name in names or found)
-    missed = [module.__name__ for module in modules if hasattr(module, "main") and module.main()]
+    missed = [f"{package.__name__}.{name}" for name in names or found if (main := main_of(name)) and main()]
     print(f"\nMissed targets in: {', '.join(missed)}" if missed else "\nEvery target is met.")
     return 1 if missed else 0
