@@ -22,7 +22,7 @@ from groundsim._truth.conditions import Conditions
 from groundsim._truth.kepler import to_state
 from groundsim._truth.vectors import ZERO
 from groundsim._truth.world import Truth
-from validation.truth import TWO_BODY
+from validation.truth_rig import TWO_BODY
 
 _UP, _OUT = math.sqrt(1 / 3), math.sqrt(2 / 3)
 

@@ -21,7 +21,7 @@ from groundsim._truth.vectors import ZERO
 from groundsim._truth.world import Truth
 from validation.attitude import recovery, rotation_of
 from validation.attitude_rig import APOGEE, CONDITIONS, HARDWARE, PERIGEE, OpenLoop, Rig, platform_of
-from validation.truth import hold
+from validation.truth_rig import hold
 
 THREE_WHEELS = replace(HARDWARE, wheel_axes=[(1, 0, 0), (0, 1, 0), (0, 0, 1)])
 

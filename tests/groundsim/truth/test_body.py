@@ -15,7 +15,7 @@ from groundsim._truth.torques import Levers, natural_n_m, propulsive_n_m, surrou
 from groundsim._truth.vectors import ZERO
 from groundsim._truth.world import Truth
 from validation.attitude import rotation_of, slew_misses, tumbling_drifts
-from validation.truth import GTO, TWO_BODY, hold
+from validation.truth_rig import GTO, TWO_BODY, hold
 
 AT_REST = Spin((1.0, 0.0, 0.0, 0.0), ZERO)
 DIAGONAL = (900.0, 0.0, 0.0), (0.0, 800.0, 0.0), (0.0, 0.0, 300.0)

@@ -18,7 +18,7 @@ from groundsim._truth.gravity import harmonics_km_s2
 from groundsim._truth.kepler import to_elements, to_state
 from groundsim._truth.sky import moon_km, pole_of_date, sun_km, tabulate_sky
 from groundsim._truth.world import Truth
-from validation.truth import GTO, TWO_BODY, hold
+from validation.truth_rig import GTO, TWO_BODY, hold
 
 
 def potential(position_km: NDArray[np.float64]) -> float:

@@ -10,7 +10,7 @@ from flightsw.messages import Frame, Profile, Vector
 from groundsim._truth.constants import DAY_S
 from groundsim._truth.kepler import to_state
 from groundsim._truth.world import Truth
-from validation.truth import GTO, TWO_BODY, hold
+from validation.truth_rig import GTO, TWO_BODY, hold
 
 GEO = to_state(42164, 0, 0, 0, 0, 0)
 

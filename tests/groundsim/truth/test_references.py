@@ -10,7 +10,8 @@ from pytest import approx
 
 from groundsim._truth.atmosphere import density_kg_m3
 from groundsim._truth.egm96 import COEFFICIENTS
-from validation.truth import COMPARISONS, Figure, burn_along_velocity, gmat_burn, orekit_spiral
+from validation.truth import COMPARISONS, Figure, gmat_burn, orekit_spiral
+from validation.truth_rig import burn_along_velocity
 
 DATA = Path(__file__).resolve().parents[4] / "shared" / "data"
 

@@ -14,7 +14,7 @@ from groundsim._truth.kepler import to_state
 from groundsim._truth.shadow import visible_fraction
 from groundsim._truth.sky import sun_km, tabulate_sky
 from groundsim._truth.world import Truth
-from validation.truth import GTO, TWO_BODY, hold
+from validation.truth_rig import GTO, TWO_BODY, hold
 
 STILL_SUN = replace(TWO_BODY, shadow="cylindrical", sun_direction=(-1, 0, 0), thrust_n=1e-6)
 GEO_KM = 42164

@@ -11,7 +11,7 @@ from flightsw.messages import Battery, Frame, Profile, Vector
 from groundsim._truth.constants import DAY_S, EARTH_GM_KM3_S2, EARTH_RADIUS_KM
 from groundsim._truth.kepler import to_elements, to_state
 from groundsim._truth.world import COLUMNS, Truth
-from validation.truth import GTO, TWO_BODY, hold
+from validation.truth_rig import GTO, TWO_BODY, hold
 
 EVERYTHING = replace(
     TWO_BODY, gravity="8x8", sun_moon=True, drag=True, solar_pressure=True, shadow="conical", pointing_deg=0.3
