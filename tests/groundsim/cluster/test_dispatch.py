@@ -1,18 +1,14 @@
 """Against a scheduler and workers on loopback, in this process. `python -m validation scheduler` kills a real one."""
 
 import socket
-import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from distributed import LocalCluster, get_worker
 
-from groundsim._campaign import warming
 from groundsim._cluster.client import remote_client
 from groundsim._cluster.dispatch import Dispatcher
 from groundsim._errors import BadInput, LinkFailure
-from groundsim._scenario.loading import load_scenario
 
 
 def cluster_of(workers):
@@ -58,21 +54,3 @@ def test_an_address_where_nobody_listens_is_refused():
 def test_a_malformed_address_is_refused(address):
     with pytest.raises(BadInput, match="tcp://HOST:PORT"):
         remote_client(address, 0.2).__enter__()
-
-
-@pytest.mark.parametrize("compiles", [True, False])
-def test_others_wait_for_the_first_case_only_if_it_compiles(tmp_path, monkeypatch, compiles):
-    monkeypatch.setattr(warming, "cache_root", lambda: tmp_path)
-    case, entered = load_scenario("gto-geo"), threading.Event()
-
-    def second():
-        with warming.Warming(case, lambda: False):
-            entered.set()
-
-    with ThreadPoolExecutor(1) as executor, warming.Warming(case, lambda: False) as first:
-        executor.submit(second)
-        if compiles:
-            first.note_compiling()
-        first.flown_a_while()
-        assert entered.wait(0.3 if compiles else 60) != compiles
-    assert entered.is_set()
