@@ -1,1 +1,1 @@
-"""The `groundsim` commands."""
+"""The command line. `commands` declares what each command takes, and `actions` carries the longer ones out."""

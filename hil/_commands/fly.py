@@ -14,7 +14,7 @@ _SET_BY_THE_BOARD = ("connect", "connect_timeout", "keys", "telemetry")
 
 def _fly(board: Board, **options: Any) -> None:
     """Fly a scenario with the simulator here and the flight app on a board, which is deployed to if it is blank."""
-    from groundsim._cli.fly import Remote, fly_with
+    from groundsim._cli.actions.fly import Remote, fly_with
     from hil._flight import BoardFlight
 
     flight = BoardFlight(board)

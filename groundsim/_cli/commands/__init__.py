@@ -1,1 +1,1 @@
-"""One module for each command, with a function of its name. It imports the heavy modules only when it is run."""
+"""Each command's options and help. All are imported at every start, so each imports its work only when it is run."""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from groundsim._cli.cluster import ConnectTimeout, Machines, Scheduler, Workers
+from groundsim._cli.machines import ConnectTimeout, Machines, Scheduler, Workers
 from groundsim._cli.options import Overrides, Source, exit_statuses
 from groundsim._errors import BadInput
 
@@ -40,7 +40,7 @@ def campaign(
         if compare_plan and scenario.commands:
             raise BadInput("--compare-plan has no meaning with [[commands]], which a ground plan leaves out.")
 
-        from groundsim._cli.campaign import Options, run_campaign
+        from groundsim._cli.actions.campaign import Options, run_campaign
 
         options = Options(Path(source).stem, runs, out, overwrite, compare_plan, machines)
         raise typer.Exit(0 if run_campaign(scenario, options) else 1)

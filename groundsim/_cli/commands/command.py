@@ -40,7 +40,7 @@ def command(
     keys: Keys = None,
 ) -> None:
     """Send an order to a running flight, and print its receipt. Exit status 1 if it is refused or none comes."""
-    from groundsim._cli.order import Options, send_order
+    from groundsim._cli.actions.command import Options, send_order
 
     with exit_statuses():
         check_positive({"--timeout": timeout})

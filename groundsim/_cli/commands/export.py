@@ -35,8 +35,8 @@ def export(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an export that differs.")] = False,
 ) -> None:
     """Write a run as a CCSDS message into its folder: trajectory.oem, attitude.aem or final.opm."""
-    from groundsim._formats.export.command import export_run
     from groundsim._formats.export.heading import Choices
+    from groundsim._formats.export.writing import export_run
 
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinding removes the draft
     choices = Choices(name=name, designator=designator, frame=frame.value, aem_version=aem_version)

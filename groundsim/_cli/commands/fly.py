@@ -50,7 +50,7 @@ def fly(
     """Fly a scenario in closed loop, with the flight app as a second process."""
     options = dict(locals())
 
-    from groundsim._cli.fly import fly_with
+    from groundsim._cli.actions.fly import fly_with
 
     with exit_statuses():
         raise typer.Exit(0 if fly_with(**options) else 1)

@@ -21,7 +21,7 @@ def plan(
     with exit_statuses():
         scenario = nominal(load_scenario(source, [*(overrides or []), *([] if seed is None else [f"seed={seed}"])]))
 
-        from groundsim._cli.fly import Options, fly_scenario
+        from groundsim._cli.actions.fly import Options, fly_scenario
 
         raise typer.Exit(
             0 if fly_scenario(scenario, Options(Path(source).stem, out, overwrite, write_plan=True)) else 1

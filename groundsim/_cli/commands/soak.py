@@ -41,6 +41,6 @@ def soak(
         changes = [f"{key}={value}" for key, value in shorthands.items() if value is not None]
         scenario = load_scenario(source, [*(overrides or []), *changes])
 
-        from groundsim._soak.command import Options, soak_scenario
+        from groundsim._cli.actions.soak import Options, soak_scenario
 
         raise typer.Exit(0 if soak_scenario(scenario, Options(Path(source).stem, out, overwrite, speed)) else 1)

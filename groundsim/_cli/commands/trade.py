@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from groundsim._cli.cluster import ConnectTimeout, Machines, Scheduler, Workers
+from groundsim._cli.machines import ConnectTimeout, Machines, Scheduler, Workers
 from groundsim._cli.options import Out, Overrides, Overwrite, Seed, Source, check_positive, exit_statuses
 from groundsim._errors import BadInput
 
@@ -42,7 +42,7 @@ def trade(
         if scenario.chemical and scenario.attitude:
             raise BadInput("chemical burns do not fly with [attitude]. Leave out that table or [chemical].")
 
-        from groundsim._cli.trade import trade_scenario
+        from groundsim._cli.actions.trade import trade_scenario
         from groundsim._design.trade import Settings
 
         settings = Settings(population, generations, longest_days, refine, refine_days or ())

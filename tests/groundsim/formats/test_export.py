@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 
 from groundsim._cli.app import app
 from groundsim._errors import BadInput
-from groundsim._formats.export.command import export_run
 from groundsim._formats.export.heading import Choices
+from groundsim._formats.export.writing import export_run
 from groundsim._run.stored import StoredRun
 from groundsim._truth.kepler import to_state
 from tests.orbit_oracles import gcrf_from_eme2000, gcrf_from_true_of_date, satkit

@@ -7,7 +7,7 @@ import pytest
 import zmq
 
 from flightsw.messages import Order, Profile, Receipt, Target, Tolerance
-from groundsim._cli.order import Options, send_order
+from groundsim._cli.actions.command import Options, send_order
 from groundsim._errors import BadInput, LinkFailure
 from groundsim._formats.plans import FORMAT, PlanFile
 from groundsim._link.console import Console

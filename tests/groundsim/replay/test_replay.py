@@ -10,8 +10,8 @@ from msgspec.structs import replace
 
 from flightsw._link.wire import encode
 from flightsw.messages import Command
+from groundsim._cli.actions.replay import replay_run
 from groundsim._errors import BadInput
-from groundsim._replay.command import replay_run
 from groundsim._replay.reading import Recorded
 from groundsim._run.recording import Recording
 from tests.scripted import burn_through, hourly_tick

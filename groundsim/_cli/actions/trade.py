@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from flightsw._kernels import on_first_compile
-from groundsim._cli.cluster import Machines
 from groundsim._cli.display import Display
+from groundsim._cli.machines import Machines
 from groundsim._cli.plots import add_report
 from groundsim._cli.progress import progress
 from groundsim._design.folder import rows_of, write_study

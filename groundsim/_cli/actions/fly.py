@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from groundsim._cli.actions.fly_link import Reach, Remote, linked, telemetry_of
 from groundsim._cli.display import Display
-from groundsim._cli.linking import Reach, Remote, linked, telemetry_of
 from groundsim._cli.options import check_positive
 from groundsim._cli.signals import interruptible
 from groundsim._errors import BadInput

@@ -1,4 +1,4 @@
-"""`groundsim replay`."""
+"""`groundsim replay`: play a recording to the flight code, and say where it first differs."""
 
 import sys
 from collections.abc import Iterable, Iterator

@@ -13,8 +13,8 @@ from groundsim._campaign.folder import RESULT_FILES, Verdict, write_results
 from groundsim._campaign.journal import JOURNAL, Journal
 from groundsim._campaign.parcel import Parcel
 from groundsim._campaign.task import Order, fly_seed
-from groundsim._cli.cluster import Machines
 from groundsim._cli.display import Display
+from groundsim._cli.machines import Machines
 from groundsim._cli.plots import add_report
 from groundsim._cli.progress import progress
 from groundsim._cli.signals import interruptible
