@@ -1,7 +1,6 @@
 """`groundsim campaign`: bring a cluster, a folder and its journal together, and show what the cases add up to."""
 
 import math
-import sys
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +14,6 @@ from groundsim._campaign.parcel import Parcel
 from groundsim._campaign.task import Order, fly_seed
 from groundsim._cli.display import Display
 from groundsim._cli.machines import Machines
-from groundsim._cli.plots import add_report
 from groundsim._cli.progress import progress
 from groundsim._cli.signals import interruptible
 from groundsim._cluster.client import cores, local_client, remote_client
@@ -59,8 +57,8 @@ def run_campaign(scenario: Scenario, options: Options) -> bool:
         cut_short = _fly_pending(client, order, journal, options, signals) if journal.flown < options.runs else ""
         verdict = write_results(folder, options.name, scenario, options.runs, journal, cut_short)
         _show(display, verdict, folder)
-        is_whole = bool(verdict.flown) and not verdict.lost and add_report(folder)
-    _complain(verdict, folder)
+        is_whole = bool(verdict.flown) and not verdict.lost and display.add_report(folder)
+    _complain(display, verdict, folder)
     return verdict.outcome == "passed" and is_whole
 
 
@@ -113,14 +111,13 @@ def _show(display: Display, verdict: Verdict, folder: Path) -> None:
     display.say(f"  Results     {folder}")
 
 
-def _complain(verdict: Verdict, folder: Path) -> None:
-    for loss in verdict.lost:
-        print(f"groundsim: could not write {loss}.", file=sys.stderr)
+def _complain(display: Display, verdict: Verdict, folder: Path) -> None:
+    display.say_lost(verdict.lost)
     if verdict.outcome == "interrupted":
         resume = f"To resume, give the same command with --out {folder}, and without --overwrite."
-        print(f"groundsim: {verdict.reason}, after {verdict.flown} of {verdict.runs} cases. {resume}", file=sys.stderr)
+        display.complain(f"{verdict.reason}, after {verdict.flown} of {verdict.runs} cases. {resume}")
     elif verdict.outcome == "failed":
-        print(f"groundsim: {verdict.reason}. The first: {verdict.failures[0].reason.rstrip('.')}.", file=sys.stderr)
+        display.complain(f"{verdict.reason}. The first: {verdict.failures[0].reason.rstrip('.')}.")
 
 
 def _figures(verdict: Verdict) -> list[str]:

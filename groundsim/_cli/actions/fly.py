@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from groundsim._cli.actions.fly_display import FlightDisplay
 from groundsim._cli.actions.fly_link import Reach, Remote, linked, telemetry_of
-from groundsim._cli.display import Display
 from groundsim._cli.options import check_positive
 from groundsim._cli.signals import interruptible
 from groundsim._errors import BadInput
@@ -73,7 +73,7 @@ def fly_with(
 def fly_scenario(scenario: Scenario, options: Options) -> bool:
     """True if the flight arrived or stopped where it was asked to, and all its files were written."""
     reach, page = options.reach, None
-    display = Display(reach.remote.program if reach.remote else "groundsim")
+    display = FlightDisplay(reach.remote.program if reach.remote else "groundsim")
     if reach.remote and options.out and not options.overwrite:  # before a start that may take minutes
         with claimed_folder(options.out, options.name, overwrite=False, recording=False):
             pass
@@ -108,7 +108,7 @@ def fly_scenario(scenario: Scenario, options: Options) -> bool:
 
 
 def _mission(
-    scenario: Scenario, options: Options, link: FlightLink, path: Path, display: Display
+    scenario: Scenario, options: Options, link: FlightLink, path: Path, display: FlightDisplay
 ) -> tuple["Mission", "RunFolder"]:
     # numba takes a second to import, which the flight app spends doing the same.
     from flightsw._kernels import on_first_compile

@@ -1,6 +1,5 @@
 """`groundsim soak`: bring a flight app, a folder and a soak together, and tell the user how it goes."""
 
-import sys
 import threading
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -72,16 +71,6 @@ def soak_scenario(scenario: Scenario, options: Options) -> bool:
     return summary.outcome == "passed" and not summary.lost
 
 
-def _report(display: Display, path: Path) -> None:
-    """It can be made again from the folder, so its loss does not change the verdict."""
-    from groundsim._report.writing import write_report
-
-    try:
-        display.say(f"  Report      {write_report(path)}")
-    except BadInput as problem:
-        print(f"groundsim: there is no report: {problem}", file=sys.stderr)
-
-
 def _checkpoint(path: Path, scenario: Scenario, soak: Soak, speed: float | None) -> Checkpoint | None:
     if not (path / CHECKPOINT).is_file():
         return None
@@ -120,12 +109,9 @@ def _conclude(display: Display, summary: SoakSummary, path: Path) -> None:
     for line in describe(summary.timing) if summary.timing else ():
         display.say(f"  {line}")
     display.say(f"  Results     {path}")
-    _report(display, path)
-    for loss in summary.lost:
-        print(f"groundsim: could not write {loss}.", file=sys.stderr)
+    display.add_report(path)  # it can be made again from the folder, so its loss does not change the verdict
+    display.say_lost(summary.lost)
     if summary.outcome == "stopped":
-        print(
-            f"groundsim: the soak was interrupted. To resume it, repeat the command with --out {path}", file=sys.stderr
-        )
+        display.complain(f"the soak was interrupted. To resume it, repeat the command with --out {path}")
     elif summary.outcome == "failed":
-        print(f"groundsim: the soak failed: {summary.reason}.", file=sys.stderr)
+        display.complain(f"the soak failed: {summary.reason}.")

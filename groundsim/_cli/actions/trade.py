@@ -1,7 +1,6 @@
 """`groundsim trade`: run a study on this machine's cores or a cluster, and show what it found."""
 
 import os
-import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -10,7 +9,6 @@ from pathlib import Path
 from flightsw._kernels import on_first_compile
 from groundsim._cli.display import Display
 from groundsim._cli.machines import Machines
-from groundsim._cli.plots import add_report
 from groundsim._cli.progress import progress
 from groundsim._design.folder import rows_of, write_study
 from groundsim._design.plot import Row
@@ -33,7 +31,7 @@ def trade_scenario(
             with progress(display.say) as report:
                 study = trade(scenario, settings, executor, report)
         except KeyboardInterrupt:
-            print("groundsim: the trade was interrupted, and wrote nothing.", file=sys.stderr)
+            display.complain("the trade was interrupted, and wrote nothing.")
             return False
         problems = [f"could not write {loss}" for loss in write_study(folder, name, scenario, settings, study)]
 
@@ -44,13 +42,13 @@ def trade_scenario(
     for row in rows_of(study.refined, "refined"):
         display.say(f"  Refined     {row.flight_days:.2f} days, {row.propellant_kg:.2f} kg, {row.propulsion}")
     display.say(f"  Results     {folder}")
-    is_reported = bool(front) and not problems and add_report(folder)
+    is_reported = bool(front) and not problems and display.add_report(folder)
     if front:
         problems += [f"the planner found no transfer in {days:g} days" for days in study.unrefined_days]
     else:
         problems.append(f"no design arrives in {study.longest_days:.4g} days on the propellant that there is")
     for problem in problems:
-        print(f"groundsim: {problem}.", file=sys.stderr)
+        display.complain(f"{problem}.")
     return is_reported and not problems
 
 
