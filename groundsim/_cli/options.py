@@ -53,6 +53,11 @@ Keys = Annotated[
 ]
 
 
+def with_shorthands(overrides: list[str] | None, shorthands: dict[str, object]) -> list[str]:
+    """Each --set, and then the options that stand for a scenario key, such as --seed, so that those win."""
+    return [*(overrides or []), *(f"{key}={value}" for key, value in shorthands.items() if value is not None)]
+
+
 def check_positive(options: dict[str, float | None]) -> None:
     for option, value in options.items():
         if value is not None and not 0 < value < math.inf:

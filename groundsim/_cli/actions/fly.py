@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from groundsim._cli.actions.fly_display import FlightDisplay
 from groundsim._cli.actions.fly_link import Reach, Remote, linked, telemetry_of
-from groundsim._cli.options import check_positive
+from groundsim._cli.options import check_positive, with_shorthands
 from groundsim._cli.signals import interruptible
 from groundsim._errors import BadInput
 from groundsim._link.client import FlightLink
@@ -66,8 +66,7 @@ def fly_with(
     if connect is not None and telemetry is not None and not (options.watch or options.watch_port):
         raise BadInput("the flight app publishes the telemetry: with --connect, give --telemetry to flightsw run.")
     shorthands = {"seed": seed, "simulation.stop_days": days}
-    changes = [f"{key}={value}" for key, value in shorthands.items() if value is not None]
-    return fly_scenario(load_scenario(source, [*(overrides or []), *changes]), options)
+    return fly_scenario(load_scenario(source, with_shorthands(overrides, shorthands)), options)
 
 
 def fly_scenario(scenario: Scenario, options: Options) -> bool:

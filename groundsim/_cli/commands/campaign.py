@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from groundsim._cli.machines import ConnectTimeout, Machines, Scheduler, Workers
-from groundsim._cli.options import Overrides, Source, exit_statuses
+from groundsim._cli.options import Overrides, Source, exit_statuses, with_shorthands
 from groundsim._errors import BadInput
 
 _LAST_SEED = 2**63 - 2
@@ -34,7 +34,7 @@ def campaign(
 
     with exit_statuses():
         machines = Machines(workers, scheduler, connect_timeout)
-        scenario = load_scenario(source, [*(overrides or []), *([] if seed is None else [f"seed={seed}"])], draw=False)
+        scenario = load_scenario(source, with_shorthands(overrides, {"seed": seed}), draw=False)
         if scenario.seed + runs - 1 > _LAST_SEED:
             raise BadInput(f"--seed and --runs reach past the last seed, {_LAST_SEED}.")
         if compare_plan and scenario.commands:

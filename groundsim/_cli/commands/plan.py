@@ -4,7 +4,7 @@ from pathlib import Path
 
 import typer
 
-from groundsim._cli.options import Out, Overrides, Overwrite, Seed, Source, exit_statuses
+from groundsim._cli.options import Out, Overrides, Overwrite, Seed, Source, exit_statuses, with_shorthands
 
 
 def plan(
@@ -19,7 +19,7 @@ def plan(
     from groundsim._scenario.loading import load_scenario
 
     with exit_statuses():
-        scenario = nominal(load_scenario(source, [*(overrides or []), *([] if seed is None else [f"seed={seed}"])]))
+        scenario = nominal(load_scenario(source, with_shorthands(overrides, {"seed": seed})))
 
         from groundsim._cli.actions.fly import Options, fly_scenario
 

@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from groundsim._cli.options import Out, Overrides, Overwrite, Seed, Source, check_positive, exit_statuses
+from groundsim._cli.options import (
+    Out,
+    Overrides,
+    Overwrite,
+    Seed,
+    Source,
+    check_positive,
+    exit_statuses,
+    with_shorthands,
+)
 
 
 def soak(
@@ -38,8 +47,7 @@ def soak(
     with exit_statuses():
         check_positive({"--years": years, "--quota-mb": quota_mb, "--speed": speed})
         shorthands = {"seed": seed, "soak.years": years, "soak.fault_mix": faults, "soak.quota_mb": quota_mb}
-        changes = [f"{key}={value}" for key, value in shorthands.items() if value is not None]
-        scenario = load_scenario(source, [*(overrides or []), *changes])
+        scenario = load_scenario(source, with_shorthands(overrides, shorthands))
 
         from groundsim._cli.actions.soak import Options, soak_scenario
 

@@ -6,7 +6,16 @@ from typing import Annotated
 import typer
 
 from groundsim._cli.machines import ConnectTimeout, Machines, Scheduler, Workers
-from groundsim._cli.options import Out, Overrides, Overwrite, Seed, Source, check_positive, exit_statuses
+from groundsim._cli.options import (
+    Out,
+    Overrides,
+    Overwrite,
+    Seed,
+    Source,
+    check_positive,
+    exit_statuses,
+    with_shorthands,
+)
 from groundsim._errors import BadInput
 
 
@@ -34,7 +43,7 @@ def trade(
 
     with exit_statuses():
         machines = Machines(workers, scheduler, connect_timeout)
-        scenario = load_scenario(source, [*(overrides or []), *([] if seed is None else [f"seed={seed}"])])
+        scenario = load_scenario(source, with_shorthands(overrides, {"seed": seed}))
         check_positive({"--longest-days": longest_days})
         for days in refine_days or ():
             if not 0 < days <= (max_days := scenario.simulation.max_days):
