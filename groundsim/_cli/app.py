@@ -1,18 +1,17 @@
-"""Gather the commands."""
+"""The commands of `groundsim`."""
 
-from pkgutil import iter_modules, resolve_name
+from groundsim._cli.commands.campaign import campaign
+from groundsim._cli.commands.command import command
+from groundsim._cli.commands.export import export
+from groundsim._cli.commands.fly import fly
+from groundsim._cli.commands.plan import plan
+from groundsim._cli.commands.replay import replay
+from groundsim._cli.commands.report import report
+from groundsim._cli.commands.scenarios import scenarios
+from groundsim._cli.commands.soak import soak
+from groundsim._cli.commands.trade import trade
+from groundsim._cli.program import program_of
 
-import typer
-
-from groundsim._cli import commands
-
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-
-
-@app.callback()
-def groundsim() -> None:
-    """Upspiral's ground simulator. Exit status: 0 done, 1 the mission or check failed, 2 bad input."""
-
-
-for _module in iter_modules(commands.__path__):
-    app.command()(resolve_name(f"{commands.__name__}.{_module.name}:{_module.name}"))
+app = program_of(
+    "Upspiral's ground simulator.", fly, plan, trade, campaign, soak, command, report, export, replay, scenarios
+)

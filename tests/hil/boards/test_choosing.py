@@ -5,9 +5,9 @@ from msgspec.structs import replace
 from typer.testing import CliRunner
 
 from groundsim._errors import BadInput, LinkFailure
-from hil.__main__ import app
 from hil._boards.board import Settings
 from hil._boards.ssh import Route, SshBoard
+from hil._cli.app import app
 
 
 @pytest.mark.parametrize(

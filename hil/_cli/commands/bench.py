@@ -10,7 +10,7 @@ from groundsim._cli.options import Out, Overwrite, check_positive
 from groundsim._errors import BadInput
 from groundsim._run.claim import claimed_folder
 from hil._boards.board import Board
-from hil._boards.options import takes_board
+from hil._cli.options import takes_board
 
 _MOST_MINUTES = 240.0  # every step's times are kept
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from hil._boards.board import Board
-from hil._boards.options import takes_board
+from hil._cli.options import takes_board
 
 
 @takes_board

@@ -7,7 +7,7 @@ import typer
 
 from groundsim._cli.commands.fly import fly as fly_here
 from hil._boards.board import Board
-from hil._boards.options import takes_board
+from hil._cli.options import takes_board
 
 _SET_BY_THE_BOARD = ("connect", "connect_timeout", "keys", "telemetry")
 
@@ -15,7 +15,7 @@ _SET_BY_THE_BOARD = ("connect", "connect_timeout", "keys", "telemetry")
 def _fly(board: Board, **options: Any) -> None:
     """Fly a scenario with the simulator here and the flight app on a board, which is deployed to if it is blank."""
     from groundsim._cli.actions.fly import Remote, fly_with
-    from hil._flight import BoardFlight
+    from hil._cli.board_flight import BoardFlight
 
     flight = BoardFlight(board)
     done = fly_with(Remote(flight.start, program="hil", after=flight.collect), **options)
