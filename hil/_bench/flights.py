@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from flightsw.messages import Command, Message, Setup
 from groundsim._link.client import FlightLink
+from groundsim._mission.log import NoLog
 from groundsim._mission.mission import Mission
 from groundsim._realtime.mission import PacedMission
 from groundsim._scenario.loading import load_scenario
@@ -16,7 +17,7 @@ from groundsim._scenario.schema import Scenario
 from hil._bench.budgets import Figures
 from hil._bench.deadlines import PERIOD_S, Control
 from hil._bench.idling import idling
-from hil._bench.replanning import NoLog, Replanning, check, stop
+from hil._bench.replanning import Replanning, check, stop
 from hil._boards.app import BoardApp
 from hil._boards.board import Board
 from hil._boards.facts import Usage

@@ -2,7 +2,6 @@
 
 import math
 import time
-from pathlib import Path
 
 from groundsim._errors import LinkFailure
 from groundsim._mission.mission import Mission
@@ -55,17 +54,6 @@ class Replanning:
             self.steps.append(Step(sample.due_s, sample.sent_s, sample.answered_s if in_time else None))
         else:
             self._missed_a_tick |= sample.missed
-
-
-class NoLog:
-    """A bench keeps times, not the flight."""
-
-    def add_rows(self, rows: object) -> None: ...
-    def add_event(self, event: object) -> None: ...
-    def add_replan(self, replan: object) -> None: ...
-    def finish(self, summary: object, flown: object) -> None: ...
-    def keep(self, content: bytes, name: str) -> Path:
-        return Path(name)
 
 
 def check(mission: Mission) -> None:

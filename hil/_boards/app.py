@@ -11,7 +11,7 @@ from flightsw._supervisor.checkpoints import COPIES
 from flightsw._supervisor.exchange import HANG_SWITCH
 from groundsim._errors import BadInput, LinkFailure
 from groundsim._link.launched import _SERIAL_OFFSET
-from groundsim._run.files import GrowingFile
+from groundsim._run.files import write_whole
 from groundsim._scenario.attachments import law_file
 from hil._boards.board import Board
 from hil._boards.facts import Usage
@@ -60,11 +60,8 @@ class BoardApp:
 def write_log(run: Path, name: str, data: bytes) -> None:
     with suppress(OSError):  # the file reports it
         (run / "board").mkdir(exist_ok=True)
-    file = GrowingFile(run / "board" / name)
-    file.write(data)
-    file.finish()
-    if file.loss:
-        raise LinkFailure(f"could not write {file.loss}.")
+    if loss := write_whole(run / "board" / name, data):
+        raise LinkFailure(f"could not write {loss}.")
 
 
 @contextmanager

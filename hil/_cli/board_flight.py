@@ -4,9 +4,8 @@ import sys
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-import msgspec
-
 from groundsim._errors import LinkFailure
+from groundsim._run.files import json_text
 from hil._boards.app import BoardApp, write_log
 from hil._boards.board import Board
 from hil._boards.facts import Usage
@@ -40,7 +39,7 @@ class BoardFlight:
             "usage": self._usage,
         }
         try:
-            write_log(run, "board.json", msgspec.json.format(msgspec.json.encode(record)) + b"\n")
+            write_log(run, "board.json", json_text(record))
             app.fetch_logs(run)
         except LinkFailure as failure:
             self._loss = f"the board's logs were not fetched: {failure} They stay in {app.folder} there."
