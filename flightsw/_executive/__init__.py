@@ -1,1 +1,1 @@
-"""The executive: modes, monitors, the planner worker, and the last checks before the actuators."""
+"""The executive: `app` takes a tick, `executive` cuts it into stretches, `pilot` flies each, `shaper` limits it."""

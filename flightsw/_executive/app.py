@@ -10,17 +10,17 @@ from flightsw._chemical.agenda import agenda_of
 from flightsw._executive.admission import admit
 from flightsw._executive.clock import SAME_MOMENT_S, Clock, Reading, by_onboard_clock, read
 from flightsw._executive.executive import Executive
-from flightsw._executive.journal import Journal
 from flightsw._executive.memory import Actuators, Memory
 from flightsw._executive.modes import Mode, Trigger
-from flightsw._executive.paced import Paced
-from flightsw._executive.prospects import expected, next_burn
-from flightsw._executive.quiet import quiet_s
-from flightsw._executive.reserve import schedule_of, take_back
+from flightsw._executive.paced.pacing import Paced
+from flightsw._executive.paced.reserve import schedule_of, take_back
+from flightsw._executive.planning.worker import Planner
+from flightsw._executive.reporting.journal import Journal
+from flightsw._executive.reporting.prospects import expected, next_burn
+from flightsw._executive.reporting.quiet import quiet_s
+from flightsw._executive.reporting.status import status_of
 from flightsw._executive.situation import PLANNER_LAW, Situation
 from flightsw._executive.snapshot import Snapshot, Snapshots, memory_in
-from flightsw._executive.status import status_of
-from flightsw._executive.worker import Planner
 from flightsw._orbit.schedules import to_profile
 from flightsw.laws import Law
 from flightsw.messages import Command, Restart, Setup, Tick

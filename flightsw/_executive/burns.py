@@ -8,10 +8,10 @@ import numpy as np
 from flightsw._chemical.agenda import Agenda
 from flightsw._chemical.sequence import Finished, Firing, fired, next_step
 from flightsw._chemical.targeting import Targeting
-from flightsw._executive.journal import Journal
 from flightsw._executive.memory import Progress, UnseenBurn
 from flightsw._executive.modes import Trigger
 from flightsw._executive.navigator import Navigator
+from flightsw._executive.reporting.journal import Journal
 from flightsw._executive.situation import Situation
 from flightsw._orbit.constants import EARTH_KM, G0_KM_S2
 from flightsw.messages import Chemical

@@ -5,17 +5,17 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from flightsw._executive import ledger
 from flightsw._executive.clock import SAME_MOMENT_S
-from flightsw._executive.journal import Journal
 from flightsw._executive.memory import Memory
 from flightsw._executive.modes import Mode
 from flightsw._executive.navigator import Navigator
-from flightsw._executive.orders import Orders, in_force
+from flightsw._executive.orders import ledger
+from flightsw._executive.orders.handling import Orders, in_force
 from flightsw._executive.pilot import Pilot
+from flightsw._executive.planning.worker import Planner
+from flightsw._executive.reporting.journal import Journal
 from flightsw._executive.shaper import actuators_after
 from flightsw._executive.situation import Situation
-from flightsw._executive.worker import Planner
 from flightsw._orbit.propagator import Schedule
 from flightsw.laws import Law
 from flightsw.messages import Setup, Tick

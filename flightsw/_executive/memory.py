@@ -9,9 +9,9 @@ from typing import Literal
 
 from flightsw._chemical.agenda import Agenda
 from flightsw._executive.clock import Clock
-from flightsw._executive.ledger import Ledger
 from flightsw._executive.modes import Mode
-from flightsw._executive.parameters import Parameters
+from flightsw._executive.orders.ledger import Ledger
+from flightsw._executive.orders.parameters import Parameters
 from flightsw._navigation.filter import Estimate
 from flightsw._navigation.screening import Doubt
 from flightsw._orbit.vectors import Vec3

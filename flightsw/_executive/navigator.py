@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from flightsw._executive.clock import SAME_MOMENT_S
 from flightsw._executive.engines import dose_between, engine_for, rated_model
-from flightsw._executive.journal import Journal
 from flightsw._executive.memory import Memory, UnseenBurn
+from flightsw._executive.reporting.journal import Journal
 from flightsw._navigation.filter import Estimate, Filter, position_sigma_km, with_new_engine
 from flightsw._navigation.fixes import fault_of
 from flightsw._navigation.screening import Verdict, carried, screened

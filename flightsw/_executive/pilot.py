@@ -5,21 +5,21 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from flightsw._executive import lateness
-from flightsw._executive.alarms import update_alarms
 from flightsw._executive.arrival import first_arrival_s, room
 from flightsw._executive.clock import SAME_MOMENT_S
-from flightsw._executive.journal import Journal
+from flightsw._executive.health.alarms import update_alarms
+from flightsw._executive.health.monitors import note_progress, reentry, tripped
 from flightsw._executive.memory import Memory
 from flightsw._executive.modes import Mode, Trigger
-from flightsw._executive.monitors import note_progress, reentry, tripped
 from flightsw._executive.navigator import Navigator
-from flightsw._executive.planning import is_time_to_review, reason_to_ask, request_of, take_answer
-from flightsw._executive.prospects import mean_path
+from flightsw._executive.paced import lateness
+from flightsw._executive.planning.requests import is_time_to_review, reason_to_ask, request_of, take_answer
+from flightsw._executive.planning.worker import Planner
+from flightsw._executive.reporting.journal import Journal
+from flightsw._executive.reporting.prospects import mean_path
 from flightsw._executive.shaper import Shaper, actuators_after, working_limits
 from flightsw._executive.situation import Situation
-from flightsw._executive.steering import STEERED, Steering
-from flightsw._executive.worker import Planner
+from flightsw._executive.steering.wishes import STEERED, Steering
 from flightsw._navigation.filter import Estimate
 from flightsw._orbit.power import state_at
 from flightsw._orbit.propagator import Schedule

@@ -7,10 +7,10 @@ from pathlib import Path
 import msgspec
 
 from flightsw._executive.app import FlightApp
-from flightsw._executive.background import BackgroundPlanner
+from flightsw._executive.planning.background import BackgroundPlanner
+from flightsw._executive.planning.worker import Planner, PlannerWorker
 from flightsw._executive.situation import PLANNER_LAW
 from flightsw._executive.snapshot import Snapshot
-from flightsw._executive.worker import Planner, PlannerWorker
 from flightsw._kernels import on_first_compile
 from flightsw._link.channel import Channel
 from flightsw._link.children import Child

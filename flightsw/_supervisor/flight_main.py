@@ -18,7 +18,7 @@ def main(descriptor: str, settings_json: str) -> None:
     # The imports take a second, which must not pass unguarded.
     import msgspec
 
-    from flightsw._executive.worker_start import start_worker
+    from flightsw._executive.planning.worker_start import start_worker
     from flightsw._supervisor.exchange import Settings
     from flightsw._supervisor.voice import Voice
 

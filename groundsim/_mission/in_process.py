@@ -1,7 +1,7 @@
 """The flight app as a mission's pilot, with no process and no link between them."""
 
 from flightsw._executive.app import FlightApp
-from flightsw._executive.worker import InlinePlanner
+from flightsw._executive.planning.worker import InlinePlanner
 from flightsw.messages import Command, Outcome, Setup, Tick
 from groundsim._errors import BadInput
 

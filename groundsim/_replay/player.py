@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from msgspec.structs import replace
 
 from flightsw._executive.app import FlightApp
-from flightsw._executive.worker import HUNG, InlinePlanner, Result
+from flightsw._executive.planning.worker import HUNG, InlinePlanner, Result
 from flightsw._link.session import CHECKPOINT_EVENT
 from flightsw._link.wire import decode, encode
 from flightsw._planner.contract import Answer

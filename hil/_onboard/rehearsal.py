@@ -15,8 +15,8 @@ from msgspec.structs import replace
 from flightsw import messages as m
 from flightsw._attitude.service import AttitudeService
 from flightsw._executive.app import FlightApp
-from flightsw._executive.status import status_of
-from flightsw._executive.worker import InlinePlanner
+from flightsw._executive.planning.worker import InlinePlanner
+from flightsw._executive.reporting.status import status_of
 from flightsw._guidance.names import LAW_NAMES
 from flightsw._link.wire import decode, encode
 from flightsw._orbit.vectors import row

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from flightsw._executive.app import FlightApp
-from flightsw._executive.worker import InlinePlanner
+from flightsw._executive.planning.worker import InlinePlanner
 from tests.flightsw.executive.loop import Loop, faults
 
 LEO = ("orbit={perigee_altitude_km=550,apogee_altitude_km=550,i_deg=28.5}", "spacecraft.dry_mass_kg=100")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from flightsw._executive.app import FlightApp
-from flightsw._executive.worker import InlinePlanner, Solver
+from flightsw._executive.planning.worker import InlinePlanner, Solver
 from flightsw.laws import Law
 from flightsw.messages import Command, Event, Outcome, Replan, Setup, Tick
 from groundsim._mission.log import NoLog

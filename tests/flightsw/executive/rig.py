@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from flightsw._executive.app import FlightApp
-from flightsw._executive.worker import InlinePlanner, Solver
+from flightsw._executive.planning.worker import InlinePlanner, Solver
 from flightsw._orbit.constants import DAY_S
 from flightsw._orbit.elements import mean_motion_rad_s, semi_major_axis_km
 from flightsw._orbit.power import fly_schedule

@@ -4,7 +4,7 @@ import msgspec
 import pytest
 
 from flightsw._executive.app import FlightApp
-from flightsw._executive.worker import InlinePlanner
+from flightsw._executive.planning.worker import InlinePlanner
 from flightsw.messages import Setup
 
 

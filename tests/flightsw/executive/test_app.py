@@ -8,7 +8,7 @@ import pytest
 from msgspec import structs
 from pytest import approx
 
-from flightsw._executive.worker import Solver
+from flightsw._executive.planning.worker import Solver
 from flightsw._guidance.laws import LAWS
 from flightsw._orbit.constants import DAY_S
 from flightsw._orbit.model import Model, State

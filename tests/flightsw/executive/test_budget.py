@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from flightsw._executive.budget import least_delta_v_km_s
+from flightsw._executive.health.budget import least_delta_v_km_s
 from flightsw._orbit.constants import GEO_KM, MU_KM3_S2
 from flightsw._orbit.elements import Keplerian, from_keplerian
 from flightsw._orbit.model import State, model_of

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from msgspec import structs
 
 from flightsw._executive.app import FlightApp
-from flightsw._executive.ledger import QUEUE_LENGTH, REMEMBERED
-from flightsw._executive.parameters import Parameters
-from flightsw._executive.worker import InlinePlanner
+from flightsw._executive.orders.ledger import QUEUE_LENGTH, REMEMBERED
+from flightsw._executive.orders.parameters import Parameters
+from flightsw._executive.planning.worker import InlinePlanner
 from flightsw._orbit.constants import DAY_S
 from flightsw.messages import Command, GroundPlan, Order, Profile, Target
 from tests.flightsw.executive.rig import HOUR_S, QLAW, Flight, circular, cycling

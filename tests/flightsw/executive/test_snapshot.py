@@ -5,8 +5,8 @@ import pytest
 from msgspec import structs
 
 from flightsw._executive.app import FlightApp
+from flightsw._executive.planning.worker import InlinePlanner
 from flightsw._executive.snapshot import Snapshot
-from flightsw._executive.worker import InlinePlanner
 from flightsw.messages import Order, Setup, Tick
 from tests.flightsw.executive.rig import HOUR_S, Flight, circular, cycling
 from tests.flightsw.executive.test_orders import send

@@ -11,7 +11,7 @@ from typing import cast
 import psutil
 import pytest
 
-from flightsw._executive.worker import HUNG, PlannerWorker, Result
+from flightsw._executive.planning.worker import HUNG, PlannerWorker, Result
 from flightsw._link.vigil import Patience
 from flightsw._planner.contract import Answer, Request
 
@@ -87,7 +87,7 @@ def test_a_planner_that_cannot_be_imported_is_an_answer_not_a_crash() -> None:
 
 def test_a_compiling_child_ends_when_its_parent_is_killed() -> None:
     script = f"""
-from flightsw._executive.worker import PlannerWorker
+from flightsw._executive.planning.worker import PlannerWorker
 worker = PlannerWorker(lambda: print(worker.pid, flush=True), "{OBEY}")
 worker.submit("compile for ever")
 worker.collect()

@@ -7,7 +7,7 @@ from unittest import mock
 import numpy as np
 
 from flightsw._executive.app import FlightApp
-from flightsw._executive.worker import InlinePlanner
+from flightsw._executive.planning.worker import InlinePlanner
 from flightsw._link.session import Session
 from flightsw._link.wire import decode, encode
 from flightsw.messages import Sense, Tick

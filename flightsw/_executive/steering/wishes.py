@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from flightsw import laws
-from flightsw._executive.alarms import Fault
-from flightsw._executive.budget import least_firing_s
-from flightsw._executive.fallback import fallback_bar
+from flightsw._executive.health.alarms import Fault
+from flightsw._executive.health.budget import least_firing_s
 from flightsw._executive.memory import Memory
 from flightsw._executive.modes import Mode
-from flightsw._executive.sampling import SampledLaw, raise_perigee
+from flightsw._executive.planning.fallback import fallback_bar
 from flightsw._executive.situation import FALLBACK_LAW, Situation
+from flightsw._executive.steering.sampling import SampledLaw, raise_perigee
 from flightsw._orbit.propagator import Schedule
 from flightsw._orbit.schedules import checked, switched, window
 from flightsw.messages import Target

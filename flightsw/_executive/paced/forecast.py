@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from flightsw._executive.executive import Executive, joined
 from flightsw._executive.memory import Memory
 from flightsw._executive.modes import Mode
-from flightsw._executive.reserve import copy_memory, with_safe_end
+from flightsw._executive.paced.reserve import copy_memory, with_safe_end
 from flightsw._orbit.constants import DAY_S
 from flightsw._orbit.propagator import Schedule
 from flightsw._orbit.schedules import to_profile

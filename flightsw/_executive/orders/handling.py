@@ -8,11 +8,11 @@ import numpy as np
 from msgspec.structs import replace
 
 from flightsw._executive.admission import admit
-from flightsw._executive.budget import shortfall
-from flightsw._executive.journal import Journal
+from flightsw._executive.health.budget import shortfall
 from flightsw._executive.memory import Memory, Planning, Progress
 from flightsw._executive.modes import Mode, Trigger
-from flightsw._executive.parameters import Parameters, with_table
+from flightsw._executive.orders.parameters import Parameters, with_table
+from flightsw._executive.reporting.journal import Journal
 from flightsw._executive.situation import PLANNER_LAW
 from flightsw._orbit.model import model_of
 from flightsw._orbit.propagator import Schedule

@@ -11,7 +11,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import NamedTuple, Protocol, Self
 
-from flightsw._executive.worker_start import PATIENCE, REPLAN, start_worker
+from flightsw._executive.planning.worker_start import PATIENCE, REPLAN, start_worker
 from flightsw._link.children import Child
 from flightsw._link.vigil import Hung, Patience
 from flightsw._planner.contract import Answer, Request

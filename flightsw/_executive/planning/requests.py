@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from flightsw._executive.alarms import Fault
 from flightsw._executive.engines import stages_to_come
-from flightsw._executive.fallback import fallback_bar
+from flightsw._executive.health.alarms import Fault
 from flightsw._executive.memory import Memory, Planning
 from flightsw._executive.modes import Mode
+from flightsw._executive.planning.fallback import fallback_bar
+from flightsw._executive.planning.worker import Result
 from flightsw._executive.situation import Situation
-from flightsw._executive.worker import Result
 from flightsw._navigation.filter import Estimate
 from flightsw._orbit.constants import DAY_S
 from flightsw._orbit.schedules import SAME_TIME_S, checked

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from flightsw._executive import lateness
 from flightsw._executive.executive import Executive
-from flightsw._executive.forecast import Forecast
 from flightsw._executive.memory import Memory
-from flightsw._executive.reserve import outset_of
+from flightsw._executive.paced import lateness
+from flightsw._executive.paced.forecast import Forecast
+from flightsw._executive.paced.reserve import outset_of
+from flightsw._executive.planning.worker import Planner
 from flightsw._executive.situation import Situation
-from flightsw._executive.worker import Planner
 from flightsw._navigation.filter import Estimate
 from flightsw.laws import Law
 from flightsw.messages import Planned

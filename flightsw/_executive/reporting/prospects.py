@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flightsw._executive.journal import Journal
 from flightsw._executive.modes import Mode
+from flightsw._executive.reporting.journal import Journal
 from flightsw._navigation.filter import Estimate, position_sigma_km
 from flightsw._orbit.elements import to_cartesian
 from flightsw._orbit.propagator import Schedule

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from flightsw._executive.budget import least_propellant_kg
-from flightsw._executive.journal import Journal
+from flightsw._executive.health.budget import least_propellant_kg
 from flightsw._executive.memory import Memory
 from flightsw._executive.modes import Mode
+from flightsw._executive.reporting.journal import Journal
 from flightsw._executive.situation import Situation
 from flightsw._navigation.coordinates import PHASE
 from flightsw._orbit.constants import DAY_S, EARTH_KM

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from flightsw._executive.alarms import Fault
-from flightsw._executive.budget import shortfall
-from flightsw._executive.fallback import fallback_bar
+from flightsw._executive.health.alarms import Fault
+from flightsw._executive.health.budget import shortfall
 from flightsw._executive.memory import Memory, Progress
 from flightsw._executive.modes import TRANSITIONS, Mode, Trigger
-from flightsw._executive.planning import covers, reason_to_ask
+from flightsw._executive.planning.fallback import fallback_bar
+from flightsw._executive.planning.requests import covers, reason_to_ask
 from flightsw._executive.situation import Situation
 from flightsw._orbit.constants import DAY_S, EARTH_KM
 from flightsw._orbit.elements import perigee_km

@@ -4,11 +4,11 @@ A plan is asked for far enough ahead, from the state that is expected then, and 
 misses it is judged from where the spacecraft has got to.
 """
 
-from flightsw._executive.alarms import Fault
 from flightsw._executive.clock import SAME_MOMENT_S
-from flightsw._executive.fallback import fallback_bar
+from flightsw._executive.health.alarms import Fault
 from flightsw._executive.memory import Memory, Planning
 from flightsw._executive.modes import Mode
+from flightsw._executive.planning.fallback import fallback_bar
 from flightsw._executive.situation import Situation
 from flightsw._orbit.constants import DAY_S
 from flightsw._planner.contract import Plan

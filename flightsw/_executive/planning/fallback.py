@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from flightsw._executive.budget import least_firing_s
+from flightsw._executive.health.budget import least_firing_s
 from flightsw._executive.situation import Situation
 from flightsw._orbit.constants import DAY_S, GEO_KM
 from flightsw._orbit.elements import Equinoctial

@@ -11,4 +11,4 @@ PATIENCE = Patience(asleep_s=10.0, cpu_s=1800.0)
 
 def start_worker(on_wait: Callable[[], None], solver: str = REPLAN, patience: Patience = PATIENCE) -> Child:
     """Apart, since OSQP prints even when told not to, and would catch Ctrl-C."""
-    return Child("flightsw._executive.worker_main", [solver], patience, apart=True, on_wait=on_wait)
+    return Child("flightsw._executive.planning.worker_main", [solver], patience, apart=True, on_wait=on_wait)

@@ -2,7 +2,7 @@
 
 import math
 
-from flightsw._executive.alarms import Fault
+from flightsw._executive.health.alarms import Fault
 from flightsw._executive.memory import Memory
 from flightsw._executive.modes import Mode
 from flightsw._orbit.constants import DAY_S

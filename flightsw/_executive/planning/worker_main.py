@@ -12,7 +12,7 @@ def main(descriptor: str, solver: str) -> None:
     channel = join_parent(descriptor)
 
     # These take a second, which must not pass unguarded.
-    from flightsw._executive.worker import COMPILING, solve
+    from flightsw._executive.planning.worker import COMPILING, solve
     from flightsw._kernels import on_first_compile
 
     on_first_compile(lambda: channel.send(pickle.dumps(COMPILING)))

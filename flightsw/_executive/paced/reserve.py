@@ -6,10 +6,10 @@ from dataclasses import fields
 
 import numpy as np
 
-from flightsw._executive.journal import Journal
 from flightsw._executive.memory import Actuators, Memory, Outset
 from flightsw._executive.modes import Mode
 from flightsw._executive.navigator import Navigator
+from flightsw._executive.reporting.journal import Journal
 from flightsw._executive.shaper import actuators_after
 from flightsw._orbit.propagator import Schedule
 from flightsw._orbit.schedules import checked, switched

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from flightsw._executive.worker import PlannerWorker, Result
+from flightsw._executive.planning.worker import PlannerWorker, Result
 from flightsw._planner.contract import Request
 
 

@@ -1,0 +1,1 @@
+"""What the app finds wrong with the flight, and which mode that calls for."""

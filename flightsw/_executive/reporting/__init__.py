@@ -1,0 +1,1 @@
+"""What each command tells the ground, beside the profile that is to be flown."""

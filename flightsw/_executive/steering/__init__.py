@@ -1,0 +1,1 @@
+"""Steering without a plan: by a built-in feedback law, or by a user's own."""
