@@ -3,7 +3,7 @@
 import glob
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -53,7 +53,7 @@ Keys = Annotated[
 ]
 
 
-def with_shorthands(overrides: list[str] | None, shorthands: dict[str, object]) -> list[str]:
+def with_shorthands(overrides: list[str] | None, shorthands: Mapping[str, object]) -> list[str]:
     """Each --set, and then the options that stand for a scenario key, such as --seed, so that those win."""
     return [*(overrides or []), *(f"{key}={value}" for key, value in shorthands.items() if value is not None)]
 

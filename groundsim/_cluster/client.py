@@ -18,7 +18,7 @@ from groundsim._cluster.release import source_digest
 from groundsim._errors import BadInput
 
 _LOOPBACK = "127.0.0.1"
-_LOCAL_SETTINGS = {
+_LOCAL_SETTINGS: dict[str, object] = {
     "logging": {"distributed": "critical", "tornado": "critical", "asyncio": "critical"},
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,  # it makes every large array cost page faults
     "distributed.worker.profile.enabled": False,

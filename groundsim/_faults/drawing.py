@@ -70,7 +70,7 @@ def refusal(kind: str, scenario: Scenario) -> str:
 def _block(seed: int, kinds: Sequence[str], per_year: float, block: int) -> list[Fault]:
     draws = np.random.default_rng([seed, _STREAM, block])
     days = np.sort(draws.uniform(block, block + 1, draws.poisson(per_year * _BLOCK_DAYS / YEAR_DAYS))) * _BLOCK_DAYS
-    return [_fault(draws, kinds[draws.integers(len(kinds))], day) for day in days.tolist()]
+    return [_fault(draws, kinds[int(draws.integers(len(kinds)))], day) for day in days.tolist()]
 
 
 def _fault(draws: np.random.Generator, kind: str, day: float) -> Fault:

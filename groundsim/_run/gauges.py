@@ -18,7 +18,9 @@ _HERMITE = np.vander(_PARTS, 4) @ np.array([[2, 1, -2, 1], [-3, -2, 3, -1], [0, 
 def path_km(rows: Array) -> Array:
     """Points along each gap, its ends included, by gap, point and axis. Good to 0.5 km at a low perigee."""
     position, velocity, gap_s = rows[:, POSITION], rows[:, VELOCITY], np.diff(rows[:, :1], axis=0)
-    return _HERMITE @ np.stack((position[:-1], gap_s * velocity[:-1], position[1:], gap_s * velocity[1:]), axis=1)
+    ends = np.stack((position[:-1], gap_s * velocity[:-1], position[1:], gap_s * velocity[1:]), axis=1)
+    path: Array = _HERMITE @ ends
+    return path
 
 
 def ring_distance_km(path: Array) -> Array:
