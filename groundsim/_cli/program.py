@@ -21,7 +21,8 @@ def program_of(purpose: str, *commands: Callable[..., None]) -> Typer:
         help=f"{purpose} {_STATUSES}", no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     for command in commands:
-        app.command()(command)
+        first_sentence = (command.__doc__ or "").partition(". ")[0].partition("\n")[0].rstrip(".")
+        app.command(short_help=f"{first_sentence}.")(command)  # which is wrapped, where it would be cut
     return app
 
 
