@@ -1,6 +1,6 @@
 """300 dispersed missions from four kinds of orbit, each beside its own ground plan, and an audit of a sample.
 
-It takes about an hour of CPU. With $UPSPIRAL_CAMPAIGNS naming a folder, the campaigns stay there and resume.
+It takes about 45 minutes of CPU. With $UPSPIRAL_CAMPAIGNS naming a folder, the campaigns stay there and resume.
 """
 
 import os
@@ -14,7 +14,7 @@ from groundsim._campaign.statistics import lower_bound
 from validation.runs import completed, rows_in, run, summary_in
 from validation.suite import Table
 
-RUNS = {"campaign-gto": 95, "campaign-super-gto": 95, "campaign-meo": 95, "campaign-leo": 15}
+RUNS = {"campaign-gto": 85, "campaign-super-gto": 80, "campaign-meo": 75, "campaign-leo": 60}
 SEEDS_APART = 1000  # so that no two starts share a date or a fault
 
 

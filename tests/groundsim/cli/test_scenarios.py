@@ -53,7 +53,7 @@ def test_the_manual_has_the_present_reference():
 
 
 def test_the_reference_has_defaults_ranges_and_nested_keys():
-    assert "| `cycle_days` | 7 | 0.1 to 365 |" in reference()
+    assert "| `cycle_days` | 7 | from 0.1 to 365 |" in reference()
     assert {"epoch", "orbit.file", "target.tolerance.a_km", "chemical.burns.coast_deg"} <= set(key_names())
 
 
