@@ -14,6 +14,7 @@ FLIGHT = ("gto-geo", "--days=0.5", "--set=guidance.law=qlaw", '--set=faults=[{ki
 
 
 def test_deploy_fly_deploy_again_and_survive_a_bad_deploy(sshd, wheels, start, fly, tmp_path, monkeypatch):
+    monkeypatch.setenv("UPSPIRAL_BOARDS", str(tmp_path / "boards"))  # without the local board, whose secret is here
     home = sshd.folder / HOME
     board = ("--board=pi", f"--ssh-config={sshd.config}", f"--python={sys.executable}", f"--home=~/{HOME}")
 

@@ -63,7 +63,7 @@ def test_the_first_difference_is_shown_by_tick_field_and_values(eventful, tmp_pa
     record(tmp_path, map(altered, Recorded(eventful)))
     assert not replay_run(tmp_path)
     said = capsys.readouterr().err
-    assert "at tick 2 (day 0.0833), in status.velocity_km_s[2]:\n  recorded  7.5\n  replayed  " in said
+    assert "at tick 2 (day 0.1000), in status.velocity_km_s[2]:\n  recorded  7.5\n  replayed  " in said
 
 
 def test_a_users_law_is_replayed_from_its_copy_once_the_file_has_gone(fly, tmp_path):
@@ -125,6 +125,7 @@ def test_what_is_no_recording_of_ours_is_refused(tmp_path):
         writer.finish()
         with pytest.raises(BadInput, match=cause):
             replay_run(tmp_path)
+    path.unlink()
     record(tmp_path, [])
     with pytest.raises(BadInput, match="nothing to replay"):
         replay_run(tmp_path)
