@@ -22,7 +22,7 @@ _BINDING, _SLACK, _BOX, _EQUALITY, _INEQUALITY = 10.0, 2.5, 1.0, 3.0, 10.0
 _NEAR, _AT, _BROKEN = 0.55, 0.98, 1.1  # of a limit
 _FEW = 0.01  # of the rows that are held: so many broken ones are left to the rate limiter
 _SLIGHT = 1e-6  # of the largest multiplier
-_RESUMPTIONS = 4
+_RESUMPTIONS = 3
 _WIDENINGS = 2
 
 
@@ -74,15 +74,14 @@ class Subproblem:
         values = self._course.values + offsets
         if not np.isfinite(values).all():
             return None
-        for widenings in range(_WIDENINGS + 1):
-            if (optimum := self._optimum(values)) is None:
-                return None
-            if widenings == _WIDENINGS or self._serves(optimum.step):
+        optimum = self._optimum(values)
+        for _ in range(_WIDENINGS):
+            if optimum is None or self._serves(optimum.step):
                 break
             self._kept = [kept | _near(band, optimum.step) for band, kept in zip(self._bands, self._kept)]
             self._set_up(optimum.duals, optimum.step)
-        assert optimum is not None
-        return self._step(optimum, values)
+            optimum = self._optimum(values)
+        return optimum and self._step(optimum, values)
 
     def _serves(self, step: Array) -> bool:
         """Whether the rows that were left out make next to no difference."""
@@ -105,12 +104,13 @@ class Subproblem:
     def _optimum(self, values: Array) -> Optimum | None:
         """With a dual for every row, kept or not. ADMM goes on until its step at least promises a gain."""
         self._program.bound_dense(-values, np.where(self._problem.one_sided > 0.0, np.inf, -values))
+        optimum = self._program.solve()
         for _ in range(_RESUMPTIONS):
-            optimum = self._program.solve()
-            if optimum is None:
-                return None
-            if optimum.converged or self._predicted(optimum.step, values)[1] > 0.0:
+            if optimum is None or optimum.converged or self._predicted(optimum.step, values)[1] > 0.0:
                 break
+            optimum = self._program.solve()
+        if optimum is None:
+            return None
         duals = [np.zeros(len(kept)) for kept in self._kept]
         for every, kept, found in zip(duals, self._kept, optimum.duals):
             every[kept] = found
