@@ -13,13 +13,9 @@ class Line:
 
     def __init__(self) -> None:
         self.done: Counter[str] = Counter()
+        self.withheld = 0  # messages so far that have not arrived whole and at once
         self._draws: dict[Impairment, tuple[float, random.Random]] = {}
         self._held: dict[Way, list[bytes]] = {"up": [], "down": []}
-
-    @property
-    def withheld(self) -> int:
-        """How many messages so far have not arrived whole and at once."""
-        return self.done["lost"] + self.done["late"] + self.done["corrupt"]
 
     def impair(self, kind: Impairment, probability: float, seed: int) -> None:
         if kind not in get_args(Impairment):
@@ -32,6 +28,8 @@ class Line:
 
     def carry(self, way: Way, frame: bytes) -> list[bytes]:
         """What arrives when this frame is sent."""
+        if not (self._draws or self._held[way]):
+            return [frame]
         overtaken, self._held[way] = self._held[way], []
         if self._strikes("lost"):
             return overtaken
@@ -50,4 +48,5 @@ class Line:
         if draws.random() >= probability:
             return False
         self.done[kind] += 1
+        self.withheld += kind != "repeated"
         return True
