@@ -4,7 +4,6 @@ from pathlib import Path
 
 from groundsim._formats.tle import read_catalogue
 from groundsim._scenario.loading import load_scenario
-from groundsim._truth.constants import EARTH_RADIUS_KM
 from validation.runs import run
 from validation.suite import Table
 
@@ -23,8 +22,7 @@ def main() -> int:
             number = tracked.line1[2:7]
             overrides = f"orbit.file={path}", f"orbit.object={number}", _THRUST
             orbit = load_scenario("gto-geo", overrides).orbit
-            a_km, e = orbit.size_and_shape()
-            perigee_km, apogee_km = a_km * (1 - e) - EARTH_RADIUS_KM, a_km * (1 + e) - EARTH_RADIUS_KM
+            perigee_km, apogee_km = orbit.altitudes_km()
             start = f"{perigee_km:.0f} x {apogee_km:.0f} km, {orbit.i_deg:.1f} deg"
             flight = run("fly", "gto-geo", *overrides)
             table.row(f"{number}: {start}", str(flight), "arrives, with a clean audit", flight.sound)

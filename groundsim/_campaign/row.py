@@ -8,7 +8,6 @@ from msgspec import Struct
 from groundsim._run.margins import Margin, limits_of
 from groundsim._run.summary import Summary
 from groundsim._scenario.schema import Scenario
-from groundsim._truth.constants import EARTH_RADIUS_KM
 
 Row = dict[str, Any]
 """By column. One that is absent does not apply."""
@@ -78,11 +77,11 @@ def with_plan(row: Row, plan_days: float) -> Row:
 
 
 def _inputs(case: Scenario) -> Row:
-    a_km, e = case.orbit.size_and_shape()
+    perigee_km, apogee_km = case.orbit.altitudes_km()
     return {
         "epoch": case.epoch.isoformat().replace("+00:00", "Z"),
-        "perigee_altitude_km": round(a_km * (1 - e) - EARTH_RADIUS_KM, 6),
-        "apogee_altitude_km": round(a_km * (1 + e) - EARTH_RADIUS_KM, 6),
+        "perigee_altitude_km": round(perigee_km, 6),
+        "apogee_altitude_km": round(apogee_km, 6),
         **{name: getattr(case.orbit, name) for name in _ANGLES},
         "mass_kg": case.spacecraft.mass_kg,
         "thrust_bias": case.errors.thrust_bias,

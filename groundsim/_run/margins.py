@@ -58,13 +58,13 @@ class Margin(NamedTuple):
 def limits_of(scenario: Scenario) -> dict[str, float]:
     """Those that apply. The perigee floor gives way to a start that is under it, or hardly above."""
     limits, attitude = scenario.limits, scenario.attitude
-    a_km, e = scenario.orbit.size_and_shape()
+    perigee_km, _ = scenario.orbit.altitudes_km()
     may_fire_in_shadow = scenario.environment.shadow == "none" or (scenario.power and scenario.power.battery_wh)
     found = {
         "slew_deg_h": limits.slew_deg_h,
         "shadow_firing_s": None if may_fire_in_shadow else 0.0,
         "ring_km": limits.ring_half_width_km if limits.avoid_ring else None,
-        "altitude_km": max(min(limits.perigee_floor_km, a_km * (1 - e) - EARTH_RADIUS_KM - _START_SAG_KM), 100.0),
+        "altitude_km": max(min(limits.perigee_floor_km, perigee_km - _START_SAG_KM), 100.0),
         "mass_kg": given(scenario.spacecraft.dry_mass_kg),
         "wheel_rpm": attitude.wheel_limit_rpm if attitude else None,
         "panel_deg": attitude.panel_limit_deg if attitude else None,

@@ -9,18 +9,19 @@ from msgspec.structs import replace
 
 from groundsim._errors import BadInput
 from groundsim._faults.drawing import ALL, applicable, draw_faults, refusal
+from groundsim._formats.times import YEARS
 from groundsim._scenario.dispersion import Dispersion, Spread
 from groundsim._scenario.keys import suggestion
-from groundsim._scenario.rules import check_rules
+from groundsim._scenario.rules import HIGHEST_APOGEE_KM, HIGHEST_INCLINATION_DEG, check_rules
 from groundsim._scenario.schema import Errors, Fault, Orbit, Scenario, given
-from groundsim._truth.constants import DAY_S, EARTH_RADIUS_KM
+from groundsim._scenario.soak import YEAR_DAYS
+from groundsim._truth.constants import DAY_S
 
 _STREAM = 31  # keeps these draws apart from others of the same seed
 _CUT_OFF = 3.0  # sigmas
 _TRIES = 1000
 _MOST_FAULTS = 5000  # more would not fit in a scenario file
 _ABOVE_FLOOR_KM = 25.0  # J2 alone moves an osculating perigee by up to 20 km
-_HIGHEST_KM, _STEEPEST_DEG, _LAST_YEAR = 300_000.0, 175.0, 2099
 
 
 def drawn(scenario: Scenario) -> Scenario:
@@ -73,14 +74,13 @@ class _Dice:
 
 
 def _orbit(dice: _Dice, orbit: Orbit, floor_km: float) -> Orbit:
-    a_km, e = orbit.size_and_shape()
-    nominal_km = a_km * (1 - e) - EARTH_RADIUS_KM, a_km * (1 + e) - EARTH_RADIUS_KM
-    low_km = dice.near("perigee_altitude_km", nominal_km[0], floor_km + _ABOVE_FLOOR_KM, _HIGHEST_KM)
-    high_km = dice.near("apogee_altitude_km", nominal_km[1], floor_km + _ABOVE_FLOOR_KM, _HIGHEST_KM)
+    nominal_km = orbit.altitudes_km()
+    low_km = dice.near("perigee_altitude_km", nominal_km[0], floor_km + _ABOVE_FLOOR_KM, HIGHEST_APOGEE_KM)
+    high_km = dice.near("apogee_altitude_km", nominal_km[1], floor_km + _ABOVE_FLOOR_KM, HIGHEST_APOGEE_KM)
     if (low_km, high_km) != nominal_km:
         lowest_km, highest_km = sorted((round(low_km, 6), round(high_km, 6)))
         orbit = replace(orbit, a_km=None, e=None, perigee_altitude_km=lowest_km, apogee_altitude_km=highest_km)
-    i_deg = dice.near("i_deg", orbit.i_deg, -_STEEPEST_DEG, _STEEPEST_DEG)
+    i_deg = dice.near("i_deg", orbit.i_deg, -HIGHEST_INCLINATION_DEG, HIGHEST_INCLINATION_DEG)
     # The same ellipse and place, with the other node as the ascending one or the other apse as the perigee.
     node_deg, apse_deg = 180.0 * (i_deg < 0), 180.0 * (high_km < low_km)
     return replace(
@@ -121,9 +121,9 @@ def _check(spreads: Dispersion, scenario: Scenario) -> None:
             raise BadInput(f'dispersion.fault_kinds has "{kind}", which {why}')
     if spreads.fault_kinds and not spreads.faults_per_year:
         raise BadInput("dispersion.fault_kinds needs dispersion.faults_per_year, their rate. For none, unset it.")
-    if spreads.faults_per_year * scenario.simulation.max_days / 365.25 > _MOST_FAULTS:
+    if spreads.faults_per_year * scenario.simulation.max_days / YEAR_DAYS > _MOST_FAULTS:
         raise BadInput(f"dispersion.faults_per_year gives over {_MOST_FAULTS} faults. Lower it or simulation.max_days.")
-    if (scenario.epoch + timedelta(days=spreads.epoch_days)).year > _LAST_YEAR:
-        raise BadInput(f"dispersion.epoch_days takes the epoch past the year {_LAST_YEAR}.")
+    if (scenario.epoch + timedelta(days=spreads.epoch_days)).year > YEARS[-1]:
+        raise BadInput(f"dispersion.epoch_days takes the epoch past the year {YEARS[-1]}.")
     if spreads.epoch_days and (scenario.guidance.first_plan or any(each.plan for each in scenario.commands)):
         raise BadInput("dispersion.epoch_days cannot move a flight with an uplinked plan, whose dates are fixed.")

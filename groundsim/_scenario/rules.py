@@ -12,12 +12,11 @@ from groundsim._scenario.commands import check_arguments, order_of
 from groundsim._scenario.faults import check_fault
 from groundsim._scenario.keys import suggestion
 from groundsim._scenario.propulsion import check_propulsion
-from groundsim._scenario.schema import GEO_KM, Instruction, Orbit, Scenario, given
-from groundsim._truth.constants import EARTH_RADIUS_KM
+from groundsim._scenario.schema import GEO_KM, Instruction, Orbit, Scenario, altitudes_km, given
 
 _LOWEST_PERIGEE_KM = 100.0
-_HIGHEST_APOGEE_KM = 300_000.0  # beyond this the Moon is no longer a perturbation
-_HIGHEST_INCLINATION_DEG = 175.0  # equinoctial elements are singular at 180
+HIGHEST_APOGEE_KM = 300_000.0  # beyond this the Moon is no longer a perturbation
+HIGHEST_INCLINATION_DEG = 175.0  # equinoctial elements are singular at 180
 _SLOT_A_KM = 50.0  # from GEO: a drift of 0.64 degrees a day
 _SLOT_E = 0.01
 
@@ -65,7 +64,7 @@ def check_orbit(orbit: Orbit, named: str = "") -> None:
         if high_km < low_km:
             raise BadInput(f"orbit.apogee_altitude_km ({high_km:g}) is below orbit.perigee_altitude_km ({low_km:g}).")
     else:
-        low_km, high_km = _altitudes_km(*orbit.size_and_shape())
+        low_km, high_km = orbit.altitudes_km()
     named = named or f"[orbit] {' and '.join(keys)} put"
     if low_km <= _LOWEST_PERIGEE_KM:
         raise BadInput(f"{named} the perigee at {low_km:.6g} km altitude. It must be above {_LOWEST_PERIGEE_KM:g} km.")
@@ -78,7 +77,7 @@ def _check_target(scenario: Scenario) -> None:
     if not target.elements():
         raise BadInput(f"[target] names no element. For GEO, leave it out or give a_km = {GEO_KM:g}, e = 0, i_deg = 0.")
     if target.a_km is not None:
-        low_km, high_km = _altitudes_km(target.a_km, target.e or 0.0)
+        low_km, high_km = altitudes_km(target.a_km, target.e or 0.0)
         if low_km < floor_km:
             raise BadInput(
                 f"[target] a_km and e put the perigee at {low_km:.6g} km altitude, "
@@ -166,18 +165,14 @@ def _check_ground(scenario: Scenario) -> None:
             raise BadInput(f"ground.{key} needs at least one [[stations]].")
 
 
-def _altitudes_km(a_km: float, e: float) -> tuple[float, float]:
-    return a_km * (1 - e) - EARTH_RADIUS_KM, a_km * (1 + e) - EARTH_RADIUS_KM
-
-
 def _check_reach(named: str, apogee_km: float) -> None:
-    if apogee_km > _HIGHEST_APOGEE_KM:
-        raise BadInput(f"{named} the apogee at {apogee_km:.0f} km altitude. The most is {_HIGHEST_APOGEE_KM:g} km.")
+    if apogee_km > HIGHEST_APOGEE_KM:
+        raise BadInput(f"{named} the apogee at {apogee_km:.0f} km altitude. The most is {HIGHEST_APOGEE_KM:g} km.")
 
 
 def _check_inclination(table: str, i_deg: float) -> None:
-    if i_deg > _HIGHEST_INCLINATION_DEG:
+    if i_deg > HIGHEST_INCLINATION_DEG:
         raise BadInput(
-            f"{table}.i_deg ({i_deg:g}) must be at most {_HIGHEST_INCLINATION_DEG:g}: "
+            f"{table}.i_deg ({i_deg:g}) must be at most {HIGHEST_INCLINATION_DEG:g}: "
             "the flight app's equinoctial elements are singular at 180 degrees."
         )

@@ -59,6 +59,9 @@ class Orbit(Table, frozen=True, kw_only=True):
         a_km = EARTH_RADIUS_KM + (low_km + high_km) / 2
         return a_km, (high_km - low_km) / (2 * a_km)
 
+    def altitudes_km(self) -> tuple[float, float]:
+        return altitudes_km(*self.size_and_shape())
+
 
 class Tolerance(Table, frozen=True, kw_only=True):
     """Half-widths of the arrival box."""
@@ -455,6 +458,11 @@ class Scenario(Table, frozen=True, kw_only=True):
     soak: Soak | None = None
     faults: list[Fault] = field(default_factory=list)
     commands: list[Instruction] = field(default_factory=list)
+
+
+def altitudes_km(a_km: float, e: float) -> tuple[float, float]:
+    """Of the perigee and the apogee."""
+    return a_km * (1 - e) - EARTH_RADIUS_KM, a_km * (1 + e) - EARTH_RADIUS_KM
 
 
 def day_to_s(day: float) -> float:
