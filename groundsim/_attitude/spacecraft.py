@@ -17,10 +17,10 @@ from groundsim._attitude.homes import Home
 from groundsim._attitude.loop import Stretch, record
 from groundsim._attitude.peaks import Peaks, peaks_after
 from groundsim._attitude.sensors import Sensors
-from groundsim._faults.thrust import split
 from groundsim._truth.body import Spin, body_of, rotors_at_rest
 from groundsim._truth.knots import knots_of
 from groundsim._truth.pointing import great_circle
+from groundsim._truth.profiles import split
 from groundsim._truth.quaternions import attitude_of
 from groundsim._truth.rows import AXIS, TIME, vector_in
 from groundsim._truth.sky import sun_km

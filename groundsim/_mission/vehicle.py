@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from flightsw.messages import Actuate, Command, Course, Event, Profile, Sense, Setup, Vector
 from groundsim._errors import LinkFailure
-from groundsim._faults.thrust import HARDWARE_KINDS, split, thrust_factor
+from groundsim._faults.thrust import HARDWARE_KINDS, thrust_factor
 from groundsim._faults.timeline import Timeline
 from groundsim._mission.briefing import true_conditions
 from groundsim._mission.burns import ChemicalEngine
@@ -19,6 +19,7 @@ from groundsim._radiation.arrays import SolarArrays
 from groundsim._run.summary import Pointing
 from groundsim._scenario.schema import Scenario
 from groundsim._truth.kepler import to_elements
+from groundsim._truth.profiles import split
 from groundsim._truth.world import Truth
 
 if TYPE_CHECKING:

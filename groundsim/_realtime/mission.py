@@ -22,10 +22,11 @@ from groundsim._mission.log import Log
 from groundsim._mission.mission import Mission, Verdict
 from groundsim._mission.vehicle import AttitudeLink
 from groundsim._realtime.pace import Pace
-from groundsim._realtime.standby import Standby, between, flown_further
+from groundsim._realtime.standby import Standby, flown_further
 from groundsim._realtime.timing import Exchange, Timekeeper
 from groundsim._run.summary import Summary
 from groundsim._scenario.schema import Scenario
+from groundsim._truth.profiles import between
 
 _OVERRUN_S = 0.02  # behind the clock, at the start of a tick
 

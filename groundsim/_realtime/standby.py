@@ -1,12 +1,10 @@
 """What the spacecraft flies while no command has come: the last one's reserve, and then a coast."""
 
-import math
-
 from msgspec.structs import replace
 
 from flightsw._link.wire import LONGEST_TICK_S
 from flightsw.messages import OUTLOOK_S, Command, Course, Flown, Outlook, Profile
-from groundsim._faults.thrust import split
+from groundsim._truth.profiles import between, joined
 
 _NO_ORBIT = (0.0, 0.0, 0.0)
 
@@ -41,22 +39,6 @@ class Standby:
             position_km=self._status.position_km if is_recent else _NO_ORBIT,
             velocity_km_s=self._status.velocity_km_s,
         )
-
-
-def between(profile: Profile, start_s: float, end_s: float = math.inf) -> Profile:
-    if start_s > profile.t_s[0]:
-        profile = split(profile, start_s)[1]
-    return split(profile, end_s)[0] if end_s < profile.t_s[-1] else profile
-
-
-def joined(first: Profile, second: Profile) -> Profile:
-    """The second starts where the first ends."""
-    return Profile(
-        frame=first.frame,
-        t_s=first.t_s + second.t_s[1:],
-        axis=first.axis + second.axis[1:],
-        firing=first.firing + second.firing,
-    )
 
 
 def flown_further(flown: Flown | None, profile: Profile, lapsed_s: float) -> Flown:

@@ -13,7 +13,7 @@ from pytest import approx
 from flightsw.messages import Profile, Replan
 from groundsim._errors import BadInput
 from groundsim._faults.clock import on_flight_clock, on_true_clock
-from groundsim._faults.thrust import split
+from groundsim._truth.profiles import split
 from tests.scripted import Scripted, burn_through, hourly_tick
 
 PLAIN = ("environment.shadow=none", "errors={od_interval_h=6}", "limits.slew_deg_h=unset", "simulation.stop_days=1")
