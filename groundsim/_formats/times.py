@@ -73,6 +73,11 @@ def utc_label(tai: datetime) -> str:
     return f"{utc - _SECOND:%Y-%m-%dT%H:%M}:60.{utc:%f}"
 
 
+def utc_text(epoch: datetime, t_s: float) -> str:
+    """ISO 8601 to the nearest millisecond, with any leap second since the epoch allowed for."""
+    return f"{utc_label(tai_of(epoch) + timedelta(seconds=t_s, microseconds=500))[:-3]}Z"
+
+
 def julian_tt(tai: datetime) -> tuple[float, float]:
     return erfa.DJ00, _days(tai + _AHEAD_OF_TAI_S["TT"] * _SECOND)
 

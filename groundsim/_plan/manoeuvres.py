@@ -15,7 +15,7 @@ from flightsw._planner.memory import of_reference
 from flightsw._planner.strategy import choose_strategy, rough_reference
 from flightsw.messages import Command, Fix, Message, Profile, Setup, Tick, Vector
 from groundsim._formats.plans import PlanFile
-from groundsim._formats.utc import utc_text
+from groundsim._formats.times import utc_text
 from groundsim._run.files import csv_line
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flightsw.messages import NextBurn
-from groundsim._formats.utc import utc_text
+from groundsim._formats.times import utc_text
 from groundsim._report.charts import DAYS, ELEMENTS, Chart, Json, shortened
 from groundsim._report.colours import BLUE, GREY, INK, ORANGE, SKY
 from groundsim._report.events import TONES

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from groundsim._errors import BadInput
+from groundsim._formats.times import utc_text
 from groundsim._formats.tle import read_catalogue
-from groundsim._formats.utc import utc_text
 from tests.decoys import decoy
 
 PUBLIC = Path(__file__).resolve().parents[4] / "shared" / "data" / "tle"
