@@ -26,10 +26,6 @@ class Point:
     rules: Rules | None  # of the Q-law; None where the burns reach the target
     result: Result
 
-    @property
-    def propulsion(self) -> str:
-        return "chemical" if self.rules is None else "hybrid" if len(self.burns) else "electric"
-
 
 def front_of(executor: Executor, case: Case, target: Target, last: Generation) -> list[Point]:
     """In order of flight time. Empty if no design arrives."""
