@@ -8,8 +8,8 @@ from flightsw._executive.app import FlightApp
 from flightsw._executive.planning.worker import InlinePlanner
 from flightsw._executive.snapshot import Snapshot
 from flightsw.messages import Order, Setup, Tick
+from tests.flightsw.executive.orders.test_orders import send
 from tests.flightsw.executive.rig import HOUR_S, Flight, circular, cycling
-from tests.flightsw.executive.test_orders import send
 
 SAMPLE = Path(__file__).with_name("snapshot_1.msgpack")
 
