@@ -70,5 +70,5 @@ def test_neither_the_flight_app_nor_a_ground_plan_learns_of_faults_or_commands()
 
 
 def test_the_manual_lists_every_kind_of_fault():
-    manual = (ROOT / "docs" / "faults.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "faults-and-orders.md").read_text(encoding="utf-8")
     assert [kind for kind in KINDS if f"`{kind}`" not in manual] == []
