@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flightsw._kernels import kernel
 from flightsw._navigation.coordinates import (
@@ -37,7 +38,7 @@ _RTN = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 @kernel
 def transitions(
     model: Model, stronger: Model, thrust_scale: float, state: State, flown: Schedule, piece_s: float
-) -> tuple[Array, Array]:
+) -> tuple[NDArray[np.int64], Array]:
     """Cut the schedule at knots, into pieces of up to `piece_s`. Returns each one's first knot and transition matrix.
 
     `stronger` is `model` with a little more thrust.

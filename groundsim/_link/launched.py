@@ -13,7 +13,7 @@ from flightsw._supervisor.exchange import HANG_SWITCH
 from groundsim._errors import BadInput, LinkFailure
 
 _RESTART_S = 60.0  # for the supervisor to notice, on a machine under any load
-_SERIAL_OFFSET = 12  # the top byte of a checkpoint's serial number, which is otherwise zero
+SERIAL_OFFSET = 12  # the top byte of a checkpoint's serial number, which is otherwise zero
 
 
 class LaunchedApp:
@@ -60,7 +60,7 @@ class LaunchedApp:
     def corrupt_checkpoint(self) -> None:
         """Damage the header of the first copy, if there is one yet. The next checkpoint mends it."""
         with suppress(FileNotFoundError), self._in_state(COPIES[0]).open("r+b") as file:
-            file.seek(_SERIAL_OFFSET)
+            file.seek(SERIAL_OFFSET)
             file.write(b"\x80")
 
     def await_end(self, timeout_s: float) -> None:

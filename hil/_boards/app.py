@@ -10,7 +10,7 @@ import msgspec
 from flightsw._supervisor.checkpoints import COPIES
 from flightsw._supervisor.exchange import HANG_SWITCH
 from groundsim._errors import BadInput, LinkFailure
-from groundsim._link.launched import _SERIAL_OFFSET
+from groundsim._link.launched import SERIAL_OFFSET
 from groundsim._run.files import write_whole
 from groundsim._scenario.attachments import law_file
 from hil._boards.board import Board
@@ -54,7 +54,7 @@ class BoardApp:
         self._session.call("flight.set_switch", name=HANG_SWITCH, on=on, timeout_s=_FAULT_S)
 
     def corrupt_checkpoint(self) -> None:
-        self._session.call("flight.damage", name=COPIES[0], offset=_SERIAL_OFFSET, timeout_s=_FAULT_S)
+        self._session.call("flight.damage", name=COPIES[0], offset=SERIAL_OFFSET, timeout_s=_FAULT_S)
 
 
 def write_log(run: Path, name: str, data: bytes) -> None:
