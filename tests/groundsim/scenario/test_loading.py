@@ -100,7 +100,7 @@ def test_an_epoch_is_utc_however_it_is_written(load, epoch):
 def test_letter_case_and_a_title_change_nothing(load, caplog):
     plain = MINIMAL + '[environment]\ngravity = "j2"\ndrag = false\n[guidance]\nlaw = "qlaw"\n'
     plain += '[[faults]]\nkind = "restart"\nday = 1'
-    assert load(f"\nMission plan, issue 2\n\n{plain.upper()}") == load(plain)
+    assert load(f"\nMission plan, draft B\n\n{plain.upper()}") == load(plain)
     assert "Line 2" in caplog.text
     assert load(plain, "Environment.Drag=True", "FAULTS=UNSET") == load(plain, "environment.drag=true", "faults=unset")
 
