@@ -26,7 +26,7 @@ def current(home: Path) -> str | None:
 
 
 def lock(home: str) -> None:
-    """Hold the home until this session ends. A deploy deletes in it, so it must be ours or empty."""
+    """Hold the home until the agent ends. A deploy deletes in it, so it must be ours or empty."""
     folder = Path(home)
     folder.mkdir(parents=True, exist_ok=True)
     if any(folder.iterdir()) and not (folder / _MARKER).exists():
